@@ -17,11 +17,11 @@ import mcm
 import unifac
 from mcm.evaluation.scoring import point_errors, system_errors
 from mcm.inference.fitting import training_points
-from mcm.inference.information import Target
 from mcm.inference.observations import pair_support, touches
 from mcm.inference.settings import DEFAULTS
 from mcm.inference.training import Recipe
 from mcm.measurements.points import gap_pairs
+from mcm.suggesting.information import Target
 from unifac.groups import main_groups_of
 
 SYSTEMS = 60

@@ -16,7 +16,7 @@ import pandas as pd
 import unifac
 from mcm.salts.factorization import CellTable, row_plus_column
 from unifac.electrolytes.names import find_component
-from unifac.resources import data_path
+from unifac.support.resources import data_path
 
 STATES = 10_000
 TARGET_SECONDS = 1.0

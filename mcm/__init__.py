@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from unifac import __version__ as __version__
-from unifac.lazy import lazy_exports
+from unifac.support.lazy import lazy_exports
 
 # Type checkers and editors cannot follow the lazy exports.
 if TYPE_CHECKING:
@@ -13,13 +13,13 @@ if TYPE_CHECKING:
     from mcm.evaluation.validation import validate as validate
     from mcm.inference.fitting import fit as fit
     from mcm.inference.result import Fit as Fit, load_fit as load_fit
-    from mcm.inference.suggesting import suggest as suggest
-    from mcm.inference.updating import update as update
     from mcm.measurements import (
         Measurements as Measurements,
         bundled_measurements as bundled_measurements,
         read_measurements as read_measurements,
     )
+    from mcm.suggesting.suggest import suggest as suggest
+    from mcm.updating.update import update as update
 
 _EXPORTS = {
     "mcm.evaluation.comparison": ("compare",),
@@ -28,8 +28,8 @@ _EXPORTS = {
     "mcm.evaluation.validation": ("validate",),
     "mcm.inference.fitting": ("fit",),
     "mcm.inference.result": ("Fit", "load_fit"),
-    "mcm.inference.suggesting": ("suggest",),
-    "mcm.inference.updating": ("update",),
+    "mcm.suggesting.suggest": ("suggest",),
+    "mcm.updating.update": ("update",),
     "mcm.measurements": ("Measurements", "bundled_measurements", "read_measurements"),
 }
 __all__, __getattr__, __dir__ = lazy_exports(__name__, _EXPORTS)

@@ -10,7 +10,7 @@ import unifac
 from unifac.electrolytes import parameters
 from unifac.electrolytes.names import find_component
 from unifac.electrolytes.system import System
-from unifac.resources import data_path
+from unifac.support.resources import data_path
 
 KILOGRAM = 1 / 0.01801528
 ORGANICS = st.sampled_from(list(parameters.named_neutrals())[1:])

@@ -11,8 +11,8 @@ from scipy.optimize import brentq
 from thermo.unifac import UNIFAC
 
 import unifac
+from unifac.compounds.vapor_pressure import vapor_pressure_of
 from unifac.equilibrium.binodal import binodal
-from unifac.vapor_pressure import vapor_pressure_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:the vapour pressure of .* is extrapolated")
 
@@ -320,7 +320,7 @@ def test_a_question_without_an_answer_gets_its_reason(ask, cause):
 
 
 def test_a_solver_that_runs_out_of_steps_gives_no_result(monkeypatch):
-    monkeypatch.setattr("unifac.equilibrium.newton.MAX_ITERATIONS", 2)
+    monkeypatch.setattr("unifac.support.newton.MAX_ITERATIONS", 2)
     with pytest.raises(unifac.ConvergenceError):
         unifac.liquid_split(mixture("1-butanol", "water"), 300, [0.2, 0.8])
 

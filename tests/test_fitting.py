@@ -14,7 +14,7 @@ from mcm.inference.engines.base import judge_elbo
 from mcm.inference.pseudo_data import pair_distances
 from mcm.inference.settings import PaperSettings
 from mcm.inference.training import Recipe
-from unifac.resources import data_path
+from unifac.support.resources import data_path
 
 PUBLIC = unifac.load_table("public")
 KNOWN = ~np.isnan(PUBLIC.a)

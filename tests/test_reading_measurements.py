@@ -12,7 +12,7 @@ from hypothesis import given, strategies as st
 import mcm
 from mcm.measurements.points import usable_points
 from unifac import InputError, UnifacWarning, find_compound
-from unifac.resources import data_path
+from unifac.support.resources import data_path
 
 pytestmark = pytest.mark.filterwarnings("error::unifac.UnifacWarning")
 

@@ -11,8 +11,8 @@ import pytest
 from hypothesis import given, strategies as st
 
 from unifac import InputError, Mixture, UnifacWarning, export_table, load_table
+from unifac.support.units import parse_pressure, parse_temperature
 from unifac.tabular import limits, read_columns, read_sheets, text, workbook
-from unifac.units import parse_pressure, parse_temperature
 
 pytestmark = pytest.mark.filterwarnings("error::unifac.UnifacWarning")
 

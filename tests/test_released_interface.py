@@ -104,7 +104,7 @@ class TestFormat1:
     def test_the_folder_opens_whole_and_survives_saving(self, name, tmp_path):
         folder = FORMAT_1 / name
         manifest = json.loads((folder / "manifest.json").read_text("utf-8"))
-        stored = pd.read_csv(folder / "table.csv", float_precision="round_trip")
+        stored = pd.read_csv(folder / "table.csv")
         fit = mcm.load_fit(folder)
         assert manifest["format_version"] == 1
         assert fit.manifest | {"format_version": 1} == fit.manifest | manifest

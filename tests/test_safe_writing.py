@@ -7,7 +7,7 @@ import pytest
 import mcm
 from mcm.inference import result
 from unifac import InputError
-from unifac.files import atomic_file
+from unifac.support.files import atomic_file
 
 
 def contents(folder):

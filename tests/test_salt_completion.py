@@ -12,7 +12,7 @@ import unifac
 from mcm.inference.engines import VISettings, stan_path
 from mcm.salts import factorization
 from mcm.salts.factorization import CellTable, predict, row_plus_column
-from unifac.resources import data_path
+from unifac.support.resources import data_path
 
 SHIPPED = data_path("aiomfac", "completed")
 PUBLISHED = CellTable.published()

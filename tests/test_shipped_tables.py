@@ -16,7 +16,7 @@ from mcm.inference.settings import DEFAULTS, settings_for
 from mcm.measurements.collection import describe_input
 from mcm.measurements.points import usable_points
 from unifac.groups import SUBGROUPS
-from unifac.resources import data_path
+from unifac.support.resources import data_path
 
 FITTED = ("paper", "filled", "refit")
 PUBLIC = unifac.load_table("public")

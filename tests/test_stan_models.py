@@ -18,10 +18,10 @@ from mcm.inference.engines import stan_path
 from mcm.inference.engines.embedded import parameter_layout
 from mcm.inference.observations import Observations
 from mcm.inference.pseudo_data import main_group_sizes, two_group_ln_gamma
-from mcm.inference.sensitivity import linearised
 from mcm.inference.settings import JointSettings, PaperSettings
 from mcm.inference.sparse_unifac import stan_sparse
 from mcm.measurements.points import usable_points
+from mcm.updating.sensitivity import linearised
 from unifac.models.unifac import UnifacKernel
 
 PUBLIC = unifac.load_table("public").a

@@ -8,8 +8,8 @@ from thermo import VaporPressure
 
 from mcm.cli.components import build_compounds
 from unifac import Antoine, CompoundError, ExtrapolationWarning, InputError, find_compound
-from unifac.interpolation import PiecewiseCurve
-from unifac.vapor_pressure import vapor_pressure_of
+from unifac.compounds.vapor_pressure import vapor_pressure_of
+from unifac.support.interpolation import PiecewiseCurve
 
 ETHANOL = Antoine(8.20417, 1642.89, 230.3, p_unit="mmHg", T_unit="C", T_range=(-57, 80))
 

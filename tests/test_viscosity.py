@@ -6,7 +6,7 @@ from thermo.unifac import UFSG, UNIFAC, UNIFAC_subgroup
 
 import unifac
 from unifac import CompoundError, ExtrapolationWarning, InputError, MissingParameterError
-from unifac.resources import data_path
+from unifac.support.resources import data_path
 from unifac.visco.groups import group_sizes
 
 T = 298.15

@@ -2,11 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from unifac.lazy import lazy_exports
+from unifac.support.lazy import lazy_exports
 
 # Type checkers and editors cannot follow the lazy exports.
 if TYPE_CHECKING:
     from unifac.compounds import Compound as Compound, find_compound as find_compound
+    from unifac.compounds.vapor_pressure import Antoine as Antoine
     from unifac.electrolytes import (
         aiomfac as aiomfac,
         salt_split as salt_split,
@@ -42,7 +43,6 @@ if TYPE_CHECKING:
     from unifac.partitioning import water_partitioning as water_partitioning
     from unifac.screening import screen as screen
     from unifac.tables import Table as Table, load_table as load_table
-    from unifac.vapor_pressure import Antoine as Antoine
     from unifac.visco import viscosity as viscosity
 
 __version__ = "0.1.0"
@@ -65,7 +65,7 @@ _EXPORTS = {
     "unifac.partitioning": ("water_partitioning",),
     "unifac.screening": ("screen",),
     "unifac.tables": ("Table", "load_table"),
-    "unifac.vapor_pressure": ("Antoine",),
+    "unifac.compounds.vapor_pressure": ("Antoine",),
     "unifac.visco": ("viscosity",),
 }
 __all__, __getattr__, __dir__ = lazy_exports(__name__, _EXPORTS)

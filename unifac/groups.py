@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.errors import CompoundError, InputError
-from unifac.resources import data_path
+from unifac.support.arrays import Floats
+from unifac.support.resources import data_path
 
 COMPLETED_GROUPS = 50
 """Main groups 1 to 50 are the ones that matrix completion covers."""

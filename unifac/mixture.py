@@ -11,11 +11,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unifac.arrays import SUM_TOLERANCE, Floats, as_fractions, as_level, as_positive, state_shape
 from unifac.compounds import Component, Compound, find_compound
 from unifac.errors import InputError, NoUncertaintyError
 from unifac.groups import describe_groups, main_groups_of, volumes_and_areas
 from unifac.models.unifac import UnifacKernel
+from unifac.support.arrays import (
+    SUM_TOLERANCE,
+    Floats,
+    as_fractions,
+    as_level,
+    as_positive,
+    state_shape,
+)
 from unifac.tables import DEFAULT_TABLE, Table, TableLike, load_table
 
 if TYPE_CHECKING:
@@ -139,7 +146,7 @@ class Mixture:
         return f"<Mixture with table {self.table.name!r}: {parts}>"
 
     def _repr_html_(self) -> str:
-        from unifac.display import html_card
+        from unifac.support.display import html_card
 
         facts = {
             " ".join(filter(None, (c.name, c.smiles))): describe_groups(c.groups)

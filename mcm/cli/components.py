@@ -18,7 +18,7 @@ from unifac.mixture import Mixture
 from unifac.tables import DEFAULT_TABLE, TableLike
 
 if TYPE_CHECKING:
-    from unifac.vapor_pressure import Antoine
+    from unifac.compounds.vapor_pressure import Antoine
 
 COMPONENT_HELP = "a name, abbreviation, CAS number, SMILES, InChIKey or '{subgroup:count,...}'"
 _ANTOINE_FORM = "A,B,C,P_UNIT,T_UNIT[,ln][,T_MIN,T_MAX]"
@@ -66,8 +66,8 @@ def _by_component(settings: Sequence[str], components: Sequence[str], flag: str)
 
 
 def _read_antoine(text: str) -> Antoine:
-    from unifac.units import PASCALS_PER_UNIT
-    from unifac.vapor_pressure import Antoine
+    from unifac.compounds.vapor_pressure import Antoine
+    from unifac.support.units import PASCALS_PER_UNIT
 
     items = [item.strip() for item in text.split(",")]
     logarithm = items.pop(5) if items[5:6] in (["ln"], ["log10"]) else "log10"

@@ -12,10 +12,10 @@ import typer
 
 from mcm.cli.components import build_mixture, mixture_json, print_mixture
 from mcm.cli.output import print_json, print_table, progress_bar
-from unifac.arrays import Floats
 from unifac.equilibrium.result import Bounds, Result, has_intervals
 from unifac.errors import InputError
 from unifac.mixture import Mixture
+from unifac.support.arrays import Floats
 from unifac.tables import DEFAULT_TABLE
 
 if TYPE_CHECKING:

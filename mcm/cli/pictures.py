@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from unifac.errors import InputError
-from unifac.files import check_file_target
+from unifac.support.files import check_file_target
 
 if TYPE_CHECKING:
     from mcm.evaluation.comparison import Comparison
@@ -40,7 +40,7 @@ class Pictures:
 
             check_plot_target(path, self.force)
         if self.report:
-            from mcm.evaluation.page import check_page_target
+            from mcm.reports.page import check_page_target
 
             check_page_target(self.report, self.force)
 

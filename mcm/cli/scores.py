@@ -20,7 +20,7 @@ def print_frame(frame: pd.DataFrame, title: str) -> None:
 
 def print_summary(summary: pd.DataFrame) -> None:
     """The result of `summarize`: a table for each kind of measurement."""
-    from mcm.evaluation.wording import score_tables
+    from mcm.reports.wording import score_tables
 
     for title, frame in score_tables(summary).items():
         print_frame(frame, title)
@@ -28,7 +28,7 @@ def print_summary(summary: pd.DataFrame) -> None:
 
 def print_evaluation(evaluation: Evaluation, left_out: bool = True) -> None:
     """The scores, what was left out and why, and the notes that belong with them."""
-    from mcm.evaluation.wording import explanations, left_out_table
+    from mcm.reports.wording import explanations, left_out_table
 
     print_summary(evaluation.summary)
     if left_out and len(evaluation.left_out):

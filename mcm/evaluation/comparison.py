@@ -13,13 +13,13 @@ import pandas as pd
 
 from mcm.evaluation.group_names import group_label
 from mcm.evaluation.scoring import as_count, distinct_names
-from mcm.evaluation.wording import as_text, html_notes
 from mcm.inference.pseudo_data import pair_distances, two_group_ln_gamma
-from unifac.arrays import Floats
-from unifac.display import html_card
+from mcm.reports.wording import as_text, html_notes
 from unifac.errors import InputError
-from unifac.files import PathLike
 from unifac.groups import COMPLETED_GROUPS, MAIN_GROUPS
+from unifac.support.arrays import Floats
+from unifac.support.display import html_card
+from unifac.support.files import PathLike
 from unifac.tables import Table, TableLike, load_table
 
 if TYPE_CHECKING:

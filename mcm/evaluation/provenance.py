@@ -7,7 +7,7 @@ import pandas as pd
 from mcm.measurements.bundled import bundled_measurements
 from mcm.measurements.collection import describe_input
 from mcm.measurements.points import Points
-from unifac.resources import data_path
+from unifac.support.resources import data_path
 from unifac.tables.loading import MANIFEST_FILE, TABLE_FILE, TableLike, fit_folder, read_manifest
 from unifac.tables.table import Table
 

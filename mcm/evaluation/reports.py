@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 
 from mcm.evaluation.comparison import MEASURE, Comparison
-from mcm.evaluation.page import Page
 from mcm.evaluation.scoring import Evaluation
-from mcm.evaluation.wording import (
+from mcm.measurements import bundled_measurements
+from mcm.plots import matrices
+from mcm.reports.page import Page
+from mcm.reports.wording import (
     explanations,
     left_out_table,
     pair_tables,
     score_tables,
     system_tables,
 )
-from mcm.measurements import bundled_measurements
-from mcm.plots import matrices
 
 _WORST = 10
 _CREDIT = (

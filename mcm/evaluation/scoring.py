@@ -14,16 +14,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from mcm.evaluation import deviations
 from mcm.evaluation.provenance import MEANINGS, sample_label
-from mcm.evaluation.wording import KINDS, explanations, html_notes, left_out_table, score_tables
 from mcm.measurements import Measurements, bundled_measurements
 from mcm.measurements.points import Points, count_points, gap_pairs, usable_points
-from unifac.display import html_card
+from mcm.reports.wording import KINDS, explanations, html_notes, left_out_table, score_tables
+from mcm.scoring import deviations
 from unifac.errors import InputError, MissingParameterError
-from unifac.files import PathLike
 from unifac.groups import MAIN_GROUPS
 from unifac.models.unifac import UnifacKernel
+from unifac.support.display import html_card
+from unifac.support.files import PathLike
 from unifac.tables import Table, TableLike, load_table
 
 if TYPE_CHECKING:

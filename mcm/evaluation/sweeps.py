@@ -24,7 +24,7 @@ from mcm.measurements import Measurements
 from mcm.measurements.points import Points
 from unifac import __version__
 from unifac.errors import ConvergenceError, InputError, UnifacWarning
-from unifac.files import PathLike, write_text
+from unifac.support.files import PathLike, write_text
 
 Run: TypeAlias = dict[str, Any]
 """The arguments of one `validate`, but for its data."""

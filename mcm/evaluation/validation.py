@@ -18,10 +18,10 @@ from mcm.inference.pseudo_data import pair_distances
 from mcm.inference.settings import JointSettings, Settings, settings_for
 from mcm.inference.training import Recipe, in_parallel
 from mcm.measurements.points import Points
-from unifac.arrays import Floats
-from unifac.display import html_card
 from unifac.errors import InputError
 from unifac.groups import MAIN_GROUPS
+from unifac.support.arrays import Floats
+from unifac.support.display import html_card
 from unifac.tables import Table
 
 if TYPE_CHECKING:

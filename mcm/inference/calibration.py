@@ -14,10 +14,10 @@ from mcm.inference.observations import folds, thinned
 from mcm.inference.pseudo_data import main_group_sizes, two_group_ln_gamma
 from mcm.inference.training import Trained
 from mcm.measurements.points import Points
-from unifac.arrays import Floats
 from unifac.errors import ConvergenceError
 from unifac.groups import COMPLETED_GROUPS
 from unifac.models.unifac import UnifacKernel
+from unifac.support.arrays import Floats
 from unifac.tables import load_table
 from unifac.uncertainty import ErrorModel
 from unifac.uncertainty.error_model import CAUSES, causes_at

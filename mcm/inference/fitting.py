@@ -21,9 +21,9 @@ from mcm.measurements import Measurements, bundled_measurements, read_measuremen
 from mcm.measurements.collection import describe_input
 from mcm.measurements.points import Points, count_points, usable_points
 from unifac.errors import InputError, UnifacWarning
-from unifac.files import PathLike
 from unifac.groups import COMPLETED_GROUPS
-from unifac.resources import data_path
+from unifac.support.files import PathLike
+from unifac.support.resources import data_path
 from unifac.tables import Table, load_table
 from unifac.uncertainty import ErrorModel, Uncertainty
 

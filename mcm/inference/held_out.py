@@ -11,7 +11,7 @@ from mcm.inference.engines import Progress
 from mcm.inference.observations import FOLDS, folds
 from mcm.inference.training import Recipe, Trained, in_parallel
 from mcm.measurements.points import Points
-from unifac.arrays import Floats
+from unifac.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,9 +15,9 @@ from mcm.inference.pseudo_data import main_group_sizes, pseudo_inputs
 from mcm.inference.settings import JointSettings
 from mcm.inference.sparse_unifac import stan_sparse
 from mcm.measurements.points import Points
-from unifac.arrays import Floats
 from unifac.errors import InputError
-from unifac.resources import data_path
+from unifac.support.arrays import Floats
+from unifac.support.resources import data_path
 
 DESCRIPTORS_FILE = data_path("descriptors", "main_groups.csv")
 

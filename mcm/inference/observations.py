@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mcm.evaluation.binodal import binodal
 from mcm.inference.sparse_unifac import States, unifac_inputs
 from mcm.measurements.points import Points
-from unifac.arrays import Floats
+from mcm.scoring.binodal import binodal
 from unifac.groups import COMPLETED_GROUPS, volumes_and_areas
 from unifac.models.unifac import UnifacKernel
+from unifac.support.arrays import Floats
 
 FOLDS = 5
 

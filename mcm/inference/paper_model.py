@@ -5,7 +5,7 @@ from typing import Any
 
 from mcm.inference.pseudo_data import pseudo_inputs
 from mcm.inference.settings import PaperSettings
-from unifac.arrays import Floats
+from unifac.support.arrays import Floats
 
 
 def stan_inputs(published: Floats, settings: PaperSettings) -> dict[str, Any]:

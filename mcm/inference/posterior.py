@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from unifac.arrays import Floats
 from unifac.errors import InputError
 from unifac.groups import COMPLETED_GROUPS
+from unifac.support.arrays import Floats
 
 _DIMENSIONS = {
     **dict.fromkeys(("theta", "beta", "theta_own", "beta_own"), ("group", "feature")),

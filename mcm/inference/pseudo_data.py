@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mcm.inference.settings import Settings
-from unifac.arrays import Floats
 from unifac.groups import COMPLETED_GROUPS
-from unifac.resources import data_path
+from unifac.support.arrays import Floats
+from unifac.support.resources import data_path
 
 SCORING_TEMPERATURES = (275.0, 325.0, 375.0, 425.0)
 SCORING_FRACTIONS = (0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99)

@@ -12,10 +12,10 @@ import pandas as pd
 import xarray as xr
 
 from mcm.inference.posterior import as_arviz, read_posterior, write_posterior
-from unifac.display import html_card
 from unifac.errors import ConvergenceError, InputError
 from unifac.export.plain import write_csv
-from unifac.files import PathLike, atomic_folder, check_folder_target
+from unifac.support.display import html_card
+from unifac.support.files import PathLike, atomic_folder, check_folder_target
 from unifac.tables import Table
 from unifac.tables.loading import (
     FITTED_TABLES,

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from unifac.arrays import Floats
+from unifac.support.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from mcm.inference import paper_model
 from mcm.inference.engines import Approximation, Progress, check_run, run_vi
 from mcm.inference.settings import JointSettings, Settings
-from unifac.arrays import Floats
 from unifac.errors import ConvergenceError, InputError
 from unifac.groups import COMPLETED_GROUPS
+from unifac.support.arrays import Floats
 from unifac.tables import load_table
 
 if TYPE_CHECKING:

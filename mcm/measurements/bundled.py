@@ -10,7 +10,7 @@ from mcm.measurements.collection import Measurements, describe_input, with_all_c
 from mcm.measurements.naming import listed_compound
 from unifac.compounds import Compound
 from unifac.compounds.catalogue import measured_compounds
-from unifac.resources import data_path
+from unifac.support.resources import data_path
 from unifac.tabular import Sheet, read_columns
 
 _FILES = (

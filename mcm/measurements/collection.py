@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from unifac.compounds import Compound
-from unifac.display import html_card
+from unifac.support.display import html_card
 
 COLUMNS: Mapping[str, object] = {
     "kind": "",  # vle, gamma_inf, lle or excess_enthalpy

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from unifac.support.units import PASCALS_PER_UNIT, pressure_unit, temperature_unit
 from unifac.tabular.cells import plain_text
 from unifac.tabular.columns import name_key
-from unifac.units import PASCALS_PER_UNIT, pressure_unit, temperature_unit
 
 JOULES_PER_MOLE = {"jmol": 1.0, "kjmol": 1e3, "calmol": 4.184, "kcalmol": 4184.0}
 IDENTIFIERS = ("inchikey", "inchi", "smiles", "cas", "", "name")

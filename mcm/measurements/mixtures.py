@@ -11,8 +11,8 @@ from mcm.measurements.headers import IDENTIFIERS, Field
 from mcm.measurements.layout import Section
 from mcm.measurements.naming import Naming, folded
 from mcm.measurements.quantities import agreed, fractions, mole_fraction, warn
-from unifac.arrays import Floats
 from unifac.compounds import Compound
+from unifac.support.arrays import Floats
 from unifac.tabular import Block
 
 _PAIR = re.compile(

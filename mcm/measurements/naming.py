@@ -13,7 +13,7 @@ import pandas as pd
 from unifac.compounds import Component, Compound, find_compound
 from unifac.compounds.catalogue import measured_compounds
 from unifac.errors import CompoundError, InputError, UnifacWarning
-from unifac.files import PathLike
+from unifac.support.files import PathLike
 from unifac.tabular import read_columns
 
 ComponentList: TypeAlias = PathLike | pd.DataFrame | Mapping[str, Component]

@@ -13,13 +13,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mcm.measurements.collection import Measurements
-from unifac.arrays import Floats
 from unifac.compounds import Compound
 from unifac.compounds.critical import critical_temperature
+from unifac.compounds.vapor_pressure import vapor_pressure_of
 from unifac.errors import CompoundError
 from unifac.groups import COMPLETED_GROUPS, main_groups_of, volumes_and_areas
+from unifac.support.arrays import Floats
 from unifac.tables.published import is_published
-from unifac.vapor_pressure import vapor_pressure_of
 
 DROPPED_COLUMNS = ("kind", "system", "reason", "detail")
 

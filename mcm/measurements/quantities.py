@@ -7,16 +7,16 @@ import numpy as np
 
 from mcm.measurements.headers import JOULES_PER_MOLE, Field, enthalpy_unit
 from mcm.measurements.layout import Section
-from unifac.arrays import Floats
 from unifac.errors import InputError, UnifacWarning
-from unifac.tabular import Block
-from unifac.tabular.block import Converter
-from unifac.units import (
+from unifac.support.arrays import Floats
+from unifac.support.units import (
     KELVIN_SCALE_AND_OFFSET,
     PASCALS_PER_UNIT,
     pressure_unit,
     temperature_unit,
 )
+from unifac.tabular import Block
+from unifac.tabular.block import Converter
 
 T_RANGE_K = (90.0, 1000.0)
 MAX_P_PA = 1e9

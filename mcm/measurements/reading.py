@@ -19,7 +19,7 @@ from mcm.measurements.tabulated import read_section
 from mcm.measurements.thermoml import is_xml, read_thermoml
 from unifac.compounds import Compound
 from unifac.errors import InputError, UnifacWarning
-from unifac.files import PathLike
+from unifac.support.files import PathLike
 from unifac.tabular import Sheet, read_sheets
 from unifac.tabular.limits import read_bytes
 from unifac.tabular.sheet import holds_data

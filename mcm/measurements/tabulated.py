@@ -16,8 +16,8 @@ from mcm.measurements.layout import Section
 from mcm.measurements.mixtures import Mixtures, identifiers
 from mcm.measurements.naming import Naming
 from mcm.measurements.titles import speaks_of_lle
-from unifac.arrays import Floats
 from unifac.errors import UnifacWarning
+from unifac.support.arrays import Floats
 from unifac.tabular import Block
 from unifac.tabular.columns import name_key
 

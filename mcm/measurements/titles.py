@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from unifac.tabular.cells import plain_text, written_number
-from unifac.units import (
+from unifac.support.units import (
     KELVIN_SCALE_AND_OFFSET,
     PASCALS_PER_UNIT,
     pressure_unit,
     temperature_unit,
 )
+from unifac.tabular.cells import plain_text, written_number
 
 _SYSTEM = re.compile(r"(.+?) ?\(1\) ?(?:\+|/|-|and|with) ?(.+?) ?\(2\)(?! ?[+/-].*\(3\))")
 _DECLARED = re.compile(r"(?i)(?:system|mixture) ?[:=,] ?([^+]+?) \+ ([^+]+?)(?: at .*|, .*)?")

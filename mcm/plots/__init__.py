@@ -5,7 +5,7 @@ Results draw themselves: see `plot` and `plot_parity` of what `evaluate` and `co
 
 from typing import TYPE_CHECKING
 
-from unifac.lazy import lazy_exports
+from unifac.support.lazy import lazy_exports
 
 # Type checkers and editors cannot follow the lazy exports.
 if TYPE_CHECKING:

@@ -14,7 +14,6 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from mcm.measurements import Measurements
 from mcm.plots.figure import COLORS, literal, new_figure
 from mcm.plots.measured import at_condition, draw_points, points_of, span
-from unifac.arrays import Floats, as_level, as_positive
 from unifac.equilibrium.binodal import binodal, solubilities, solubility_bounds
 from unifac.equilibrium.diagram import Diagram
 from unifac.equilibrium.lle import LiquidSplit, split_feeds
@@ -23,6 +22,7 @@ from unifac.equilibrium.result import Result, Scatter, has_intervals
 from unifac.errors import InputError
 from unifac.groups import pair_label
 from unifac.mixture import Mixture
+from unifac.support.arrays import Floats, as_level, as_positive
 
 Shown = TypeVar("Shown", bound=Result)
 

@@ -12,8 +12,8 @@ import mcm
 from mcm.evaluation.group_names import FAMILIES, PLAIN_NAMES
 from mcm.plots.figure import COLORS, literal, new_figure
 from mcm.plots.labels import name_points
-from unifac.arrays import Floats
-from unifac.files import PathLike
+from unifac.support.arrays import Floats
+from unifac.support.files import PathLike
 from unifac.tables import DEFAULT_TABLE
 
 if TYPE_CHECKING:

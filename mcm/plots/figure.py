@@ -7,7 +7,7 @@ from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
 from unifac.errors import InputError
-from unifac.files import PathLike, atomic_file, check_file_target
+from unifac.support.files import PathLike, atomic_file, check_file_target
 
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
 """After Okabe and Ito: distinct under the common kinds of colour blindness."""

@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from mcm.evaluation.wording import KINDS
 from mcm.plots.figure import COLORS, literal, new_figure
-from unifac.arrays import Floats
+from mcm.reports.wording import KINDS
+from unifac.support.arrays import Floats
 
 if TYPE_CHECKING:
     from mcm.evaluation.scoring import Evaluation

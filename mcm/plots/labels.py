@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox
 
-from unifac.arrays import Floats
+from unifac.support.arrays import Floats
 
 _DISTANCES = (7, 13, 22, 34, 48, 64, 84)
 _DIRECTIONS = np.radians([0, 180, 90, 270, 35, 145, 325, 215, 65, 115, 295, 245])

@@ -19,9 +19,9 @@ from mcm.evaluation.group_names import group_label
 from mcm.measurements import Measurements, bundled_measurements
 from mcm.measurements.points import usable_points
 from mcm.plots.figure import COLORS, literal, new_figure
-from unifac.arrays import Floats
 from unifac.errors import InputError, NoUncertaintyError
 from unifac.groups import COMPLETED_GROUPS, MAIN_GROUPS
+from unifac.support.arrays import Floats
 from unifac.tables import DEFAULT_TABLE, TableLike, load_table
 
 if TYPE_CHECKING:

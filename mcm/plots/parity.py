@@ -11,10 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mcm.evaluation.group_names import PLAIN_NAMES
-from mcm.evaluation.wording import KINDS
 from mcm.plots.figure import COLORS, literal, new_figure
 from mcm.plots.labels import name_points
-from unifac.arrays import Floats
+from mcm.reports.wording import KINDS
+from unifac.support.arrays import Floats
 
 if TYPE_CHECKING:
     from mcm.evaluation.comparison import Comparison

@@ -14,11 +14,11 @@ from mcm.inference.engines import Progress, stan_path
 from mcm.salts import factorization
 from mcm.salts.factorization import CellTable, Prediction, predict, row_plus_column
 from unifac import __version__
-from unifac.arrays import Floats
 from unifac.electrolytes import parameters, predicted
 from unifac.electrolytes.predicted import CELLS_FILE, COEFFICIENTS, COVARIANCE_FILE
-from unifac.files import PathLike, atomic_folder
-from unifac.resources import data_path
+from unifac.support.arrays import Floats
+from unifac.support.files import PathLike, atomic_folder
+from unifac.support.resources import data_path
 
 TEST_FILE, MANIFEST_FILE = "leave_one_out.csv", "manifest.json"
 FILES = frozenset({CELLS_FILE, COVARIANCE_FILE, TEST_FILE, MANIFEST_FILE})

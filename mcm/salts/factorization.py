@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mcm.inference.engines import VISettings, run_vi
-from unifac.arrays import Floats
 from unifac.electrolytes import parameters
 from unifac.electrolytes.parameters import Pair
 from unifac.errors import ConvergenceError
+from unifac.support.arrays import Floats
 
 MODEL = "organic_ion"
 UNIT = 0.05

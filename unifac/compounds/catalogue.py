@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from unifac.errors import UnifacError
-from unifac.resources import data_path
+from unifac.support.resources import data_path
 
 _COMMON_FILES = (
     "Inorganic db.tsv",

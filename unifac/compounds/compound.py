@@ -5,9 +5,9 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from unifac.arrays import Floats
 from unifac.errors import CompoundError
 from unifac.groups import checked_groups, describe_groups, find_subgroup
+from unifac.support.arrays import Floats
 
 GROUP_SOURCES = {
     "DDBST": "published by DDBST",
@@ -54,7 +54,7 @@ class Compound:
         return f"<Compound {identity}: {describe_groups(self.groups)}; {self.assignment}>"
 
     def _repr_html_(self) -> str:
-        from unifac.display import html_card
+        from unifac.support.display import html_card
 
         facts = {
             "SMILES": self.smiles,

@@ -7,10 +7,10 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from unifac.arrays import Floats
 from unifac.compounds.compound import Component, Compound, read_groups
 from unifac.errors import CompoundError, UnifacWarning
 from unifac.groups import describe_groups
+from unifac.support.arrays import Floats
 
 # A SMILES never starts with a brace or a digit, and no name is only `subgroup:count` items.
 _GROUPS_AS_TEXT = re.compile(r"\s*(\{.*\}\s*|\{[^}]*:.*|[0-9]+\s*:[-0-9:.,;\s]*)", re.DOTALL)

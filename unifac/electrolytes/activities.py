@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unifac.arrays import Floats, state_shape
 from unifac.electrolytes import inputs
 from unifac.electrolytes.names import WATER, Organics, find_component
 from unifac.electrolytes.result import SaltResult
 from unifac.electrolytes.system import BISULFATE, PROTON, SULFATE, System, conserved_parts
 from unifac.errors import InputError, UnifacWarning
 from unifac.models.aiomfac import Parts, ln_bisulfate_constant
+from unifac.support.arrays import Floats, state_shape
 
 if TYPE_CHECKING:
     import pandas as pd

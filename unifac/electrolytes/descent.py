@@ -12,9 +12,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from unifac.arrays import Floats
 from unifac.electrolytes.roots import Rows
 from unifac.electrolytes.system import System
+from unifac.support.arrays import Floats
 
 TOLERANCE = 1e-8
 """Largest difference in ln activity at a solution."""

@@ -7,11 +7,11 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unifac.arrays import Floats, as_floats, as_fractions, as_positive
 from unifac.electrolytes.names import WATER, Component, Organics, find_component
 from unifac.electrolytes.system import MAX_MOLALITY, System
 from unifac.errors import ExtrapolationWarning, InputError
 from unifac.models.aiomfac import WATER_MOLAR_MASS
+from unifac.support.arrays import Floats, as_floats, as_fractions, as_positive
 
 Composition: TypeAlias = Mapping[str, ArrayLike]
 

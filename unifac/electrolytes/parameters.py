@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import TypeAlias
 
-from unifac.resources import data_path
+from unifac.support.resources import data_path
 
 Pair: TypeAlias = tuple[str, str]
 

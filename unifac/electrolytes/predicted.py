@@ -6,8 +6,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from unifac.arrays import Floats, as_level
 from unifac.electrolytes.parameters import Pair, read_rows
+from unifac.support.arrays import Floats, as_level
 
 FOLDER = "completed"
 CELLS_FILE = "cells.csv"

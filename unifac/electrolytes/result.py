@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from unifac.arrays import Floats, as_level
-from unifac.display import html_card
 from unifac.electrolytes import predicted
 from unifac.electrolytes.parameters import Pair
 from unifac.electrolytes.system import System
 from unifac.errors import InputError
+from unifac.support.arrays import Floats, as_level
+from unifac.support.display import html_card
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,8 +6,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from unifac.arrays import Floats
 from unifac.errors import ConvergenceError
+from unifac.support.arrays import Floats
 
 Rows: TypeAlias = NDArray[np.intp]
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unifac.arrays import Floats
 from unifac.electrolytes import inputs
 from unifac.electrolytes.names import WATER, Organics, find_component
 from unifac.electrolytes.result import SaltResult
@@ -15,6 +14,7 @@ from unifac.electrolytes.roots import Rows, next_root
 from unifac.electrolytes.system import System
 from unifac.errors import InputError
 from unifac.models.aiomfac import WATER_MOLAR_MASS
+from unifac.support.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.electrolytes import inputs
 from unifac.electrolytes.activities import Solution
 from unifac.electrolytes.names import Organics
@@ -14,6 +13,7 @@ from unifac.electrolytes.result import SaltResult
 from unifac.electrolytes.stability import stable_liquids
 from unifac.electrolytes.system import System
 from unifac.errors import InputError
+from unifac.support.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd

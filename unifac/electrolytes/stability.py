@@ -5,10 +5,10 @@ from itertools import product
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.electrolytes.descent import Liquids
 from unifac.electrolytes.system import MAX_MOLALITY, System
 from unifac.errors import ConvergenceError
+from unifac.support.arrays import Floats
 
 _UNSTABLE = -1e-7
 _ABSENT = 1e-40

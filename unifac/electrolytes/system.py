@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from unifac.arrays import Floats
 from unifac.electrolytes import parameters, predicted
 from unifac.electrolytes.names import WATER, Component, find_component
 from unifac.electrolytes.parameters import Pair
@@ -17,6 +16,7 @@ from unifac.electrolytes.roots import Rows, next_root
 from unifac.errors import MissingParameterError
 from unifac.models.aiomfac import AiomfacKernel, ln_bisulfate_constant
 from unifac.models.unifac import UnifacKernel
+from unifac.support.arrays import Floats
 
 PROTON, SULFATE, BISULFATE = "H+", "SO42-", "HSO4-"
 

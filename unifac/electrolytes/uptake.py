@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unifac.arrays import Floats, as_floats
 from unifac.electrolytes import inputs
 from unifac.electrolytes.activities import Solution
 from unifac.electrolytes.names import Organics
@@ -18,6 +17,7 @@ from unifac.electrolytes.roots import Rows, next_root
 from unifac.electrolytes.stability import stable_liquids
 from unifac.electrolytes.system import MAX_MOLALITY, System
 from unifac.errors import InputError
+from unifac.support.arrays import Floats, as_floats
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from unifac.arrays import Floats
-from unifac.equilibrium.newton import ln_fractions
 from unifac.equilibrium.raoult import Raoult, States, joined
-from unifac.equilibrium.roots import rising_root
 from unifac.equilibrium.stability import SURELY_CONVEX, binary_fractions, binary_logits
 from unifac.equilibrium.vle import Unknown, saturate
 from unifac.errors import ConvergenceError
+from unifac.support.arrays import Floats
+from unifac.support.newton import ln_fractions
+from unifac.support.roots import rising_root
 
 _PROBES = binary_fractions(binary_logits(61))
 _REFINEMENTS = 4

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.equilibrium.lle import miscibility_gaps
 from unifac.equilibrium.model import ActivityModel, ln_gamma_of
 from unifac.equilibrium.result import Bounds, Scatter, model_count
+from unifac.support.arrays import Floats
 
 
 def solubilities(model: ActivityModel, T: Floats) -> Floats:

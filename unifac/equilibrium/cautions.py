@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.compounds import Compound
 from unifac.compounds.constants import melting_point
 from unifac.errors import UnifacWarning
+from unifac.support.arrays import Floats
 
 _IDEAL_UP_TO_PA = 1e6
 _ACID_SUBGROUPS = {42, 43}

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from unifac.arrays import Floats, as_level
 from unifac.equilibrium.binary import BoilingLine, azeotropes_among, even_fractions
 from unifac.equilibrium.lle import gap_bounds
 from unifac.equilibrium.model import ActivityModel, one_value, require_binary
@@ -18,6 +17,7 @@ from unifac.equilibrium.raoult import Raoult, States, joined
 from unifac.equilibrium.result import Bounds, Result, numbers
 from unifac.equilibrium.vle import Saturation, Unknown, margin_bounds
 from unifac.errors import ExtrapolationWarning, InputError
+from unifac.support.arrays import Floats, as_level
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unifac.arrays import Floats, as_positive, state_shape
 from unifac.equilibrium.model import ActivityModel, composition, ln_gamma_of, overflow
+from unifac.support.arrays import Floats, as_positive, state_shape
 
 GAS_CONSTANT = 8.31446261815324
 

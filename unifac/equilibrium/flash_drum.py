@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unifac.arrays import Floats, as_level
 from unifac.equilibrium.lle import Liquids, liquid_bounds
 from unifac.equilibrium.model import ActivityModel, one_composition, one_value
-from unifac.equilibrium.newton import ln_fractions, ln_sum
 from unifac.equilibrium.phases import Feeds, stable_phases
 from unifac.equilibrium.raoult import Raoult
 from unifac.equilibrium.result import Bounds, Result, Scatter, model_count, numbers
+from unifac.support.arrays import Floats, as_level
+from unifac.support.newton import ln_fractions, ln_sum
 
 if TYPE_CHECKING:
     import pandas as pd

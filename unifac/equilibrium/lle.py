@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from unifac.arrays import Floats, as_level
 from unifac.equilibrium.model import (
     ActivityModel,
     LnGamma,
@@ -19,7 +18,6 @@ from unifac.equilibrium.model import (
     overflow,
     require_binary,
 )
-from unifac.equilibrium.newton import ln_fractions
 from unifac.equilibrium.phases import Feeds, stable_phases
 from unifac.equilibrium.result import Bounds, Result, Scatter, model_count, numbers
 from unifac.equilibrium.stability import (
@@ -29,6 +27,8 @@ from unifac.equilibrium.stability import (
     binary_logits,
 )
 from unifac.errors import UnifacWarning
+from unifac.support.arrays import Floats, as_level
+from unifac.support.newton import ln_fractions
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,9 +5,9 @@ from typing import Protocol, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from unifac.arrays import Floats, as_floats, as_fractions, as_positive
 from unifac.errors import InputError
 from unifac.mixture import Mixture
+from unifac.support.arrays import Floats, as_floats, as_fractions, as_positive
 
 LnGamma: TypeAlias = Callable[[Floats, Floats], Floats]
 

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from unifac.arrays import Floats
-from unifac.equilibrium import newton
 from unifac.equilibrium.model import LnGamma, overflow
 from unifac.equilibrium.stability import UNSTABLE, lowest_liquid, surely_miscible
 from unifac.errors import ConvergenceError
+from unifac.support import newton
+from unifac.support.arrays import Floats
 
 Rows = NDArray[np.intp]
 

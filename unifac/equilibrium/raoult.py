@@ -13,15 +13,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from unifac.arrays import Floats
 from unifac.compounds import Compound
+from unifac.compounds.vapor_pressure import VaporPressureCurve, vapor_pressure_of
 from unifac.equilibrium.model import ActivityModel, LnGamma, ln_gamma_of, overflow
-from unifac.equilibrium.newton import ABSENT, ln_fractions, ln_sum
 from unifac.equilibrium.phases import Feeds, Phases, settle, stable_phases
-from unifac.equilibrium.roots import rising_root
 from unifac.equilibrium.stability import lowest_liquid
 from unifac.errors import InputError
-from unifac.vapor_pressure import VaporPressureCurve, vapor_pressure_of
+from unifac.support.arrays import Floats
+from unifac.support.newton import ABSENT, ln_fractions, ln_sum
+from unifac.support.roots import rising_root
 
 T_LIMITS = (20.0, 2000.0)
 """The range in K in which a boiling or dew temperature is sought."""

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unifac.arrays import Floats, as_level
-from unifac.display import html_card
 from unifac.equilibrium.model import ActivityModel
 from unifac.errors import ConvergenceError, NoUncertaintyError, UnifacError, UnifacWarning
 from unifac.groups import pair_label
 from unifac.mixture import Mixture
+from unifac.support.arrays import Floats, as_level
+from unifac.support.display import html_card
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,10 +11,10 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
-from unifac.arrays import Floats
-from unifac.equilibrium import newton
 from unifac.equilibrium.model import LnGamma
 from unifac.errors import ConvergenceError
+from unifac.support import newton
+from unifac.support.arrays import Floats
 
 UNSTABLE = -2e-9
 """A tangent-plane distance below this is a new phase, and not rounding."""

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from unifac.arrays import Floats, as_level, as_positive, blocks, state_shape
 from unifac.equilibrium.lle import Liquids, liquid_bounds
 from unifac.equilibrium.model import ActivityModel, composition
 from unifac.equilibrium.raoult import T_LIMITS, Raoult, States, joined
 from unifac.equilibrium.result import Bounds, Result, Scatter, as_mixture, model_count, numbers
 from unifac.errors import InputError
+from unifac.support.arrays import Floats, as_level, as_positive, blocks, state_shape
 
 if TYPE_CHECKING:
     import pandas as pd

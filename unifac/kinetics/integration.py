@@ -7,8 +7,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.errors import ConvergenceError, InputError
+from unifac.support.arrays import Floats
 
 Slope: TypeAlias = Callable[[Floats], Floats]
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.compounds import Component, Compound, find_compound
 from unifac.errors import CompoundError, InputError
 from unifac.kinetics.reaction import Reaction
+from unifac.support.arrays import Floats
 from unifac.tabular.cells import clean_text
 
 

@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unifac.arrays import Floats, as_floats
 from unifac.compounds import Component
 from unifac.compounds.critical import warn_if_supercritical
 from unifac.equilibrium.lle import liquid_split
@@ -24,6 +23,7 @@ from unifac.kinetics.integration import METHODS, adaptive, checked_rk4
 from unifac.kinetics.network import Network, Species
 from unifac.kinetics.reaction import Reaction, checked_number
 from unifac.mixture import Mixture
+from unifac.support.arrays import Floats, as_floats
 from unifac.tables import DEFAULT_TABLE, TableLike
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ class Trajectory:
         return f"<Trajectory at {self.T:g} K; at t = {self.t[-1]:g}: {final}>"
 
     def _repr_html_(self) -> str:
-        from unifac.display import html_card
+        from unifac.support.display import html_card
 
         facts = {"T": f"{self.T:g} K", "method": self.method, "gamma": "1"}
         if self.activities:

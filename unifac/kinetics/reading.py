@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 
 from unifac.errors import InputError, UnifacWarning
-from unifac.files import PathLike
 from unifac.kinetics.reaction import Reaction, checked_number
 from unifac.kinetics.reactor import DEFAULT_POINTS
-from unifac.resources import data_path
+from unifac.support.files import PathLike
+from unifac.support.resources import data_path
+from unifac.support.units import parse_temperature
 from unifac.tables.loading import TABLE_NAMES
 from unifac.tabular.cells import clean_text, quoted
 from unifac.tabular.limits import check_size, read_bytes
-from unifac.units import parse_temperature
 
 EXAMPLE = "jasmin"
 MOST_BYTES = 1_000_000

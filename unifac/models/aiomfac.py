@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.models.unifac import UnifacKernel, combinatorial_part
+from unifac.support.arrays import Floats
 
 WATER_MOLAR_MASS = 0.01801528
 """kg/mol."""

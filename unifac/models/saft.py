@@ -19,8 +19,8 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
-from unifac.arrays import Floats
 from unifac.errors import ConvergenceError
+from unifac.support.arrays import Floats
 
 Numbers: TypeAlias = NDArray[Any]
 """Real, or complex while a derivative is being taken."""

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unifac.arrays import Floats, blocks
+from unifac.support.arrays import Floats, blocks
 
 BLOCK_SIZE = 4096
 """States evaluated at once: the scratch arrays stay in cache, and memory stays bounded."""

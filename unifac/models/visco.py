@@ -11,8 +11,8 @@ eqs. S4 and S9 in the supplement of Goncalves et al. (2018, doi:10.1021/acs.jced
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.models.unifac import UnifacKernel
+from unifac.support.arrays import Floats
 
 
 def excess_terms(kernel: UnifacKernel, T: Floats | float, x: Floats) -> tuple[Floats, Floats]:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.equilibrium.lle import miscibility_gaps
 from unifac.equilibrium.model import ActivityModel, ln_gamma_of
 from unifac.errors import InputError
+from unifac.support.arrays import Floats
 
 SOLUTE, WATER, OCTANOL = range(3)
 

@@ -5,10 +5,10 @@ from functools import cache
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.models.saft import MOLES_PER_M3, SaftKernel
 from unifac.partitioning.families import SaftMolecule
-from unifac.resources import data_path
+from unifac.support.arrays import Floats
+from unifac.support.resources import data_path
 
 PRESSURE = 101325.0
 _SITE_SIGNS = {"sites_positive": 1, "sites_negative": -1, "sites_neutral": 0}

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.compounds import Component, Compound, find_compound
 from unifac.compounds.constants import boiling_point, critical_temperature, melting_point
 from unifac.compounds.critical import above_critical_point
@@ -34,6 +33,7 @@ from unifac.partitioning.phases import (
     saturated_phases,
 )
 from unifac.partitioning.saft_liquid import SaftLiquid
+from unifac.support.arrays import Floats
 from unifac.tables import DEFAULT_TABLE, TableLike
 from unifac.visco.pure import MOLAR_VOLUME
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.compounds import Compound
 from unifac.compounds.constants import boiling_point, critical_temperature, melting_point
 from unifac.compounds.critical import above_critical_point
 from unifac.errors import CompoundError, MissingParameterError
 from unifac.mixture import Mixture
+from unifac.support.arrays import Floats
 from unifac.tables import Table
 from unifac.uncertainty import Uncertainty
 

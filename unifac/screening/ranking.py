@@ -4,15 +4,15 @@ import warnings
 from collections.abc import Iterable
 from typing import Any
 
-from unifac.arrays import as_level, as_positive
 from unifac.compounds import Component, Compound, find_compound
 from unifac.compounds.critical import warn_if_supercritical
 from unifac.errors import CompoundError, InputError, MissingParameterError, UnifacWarning
-from unifac.files import PathLike
 from unifac.groups import main_groups_of
 from unifac.screening.figures import solvent_figures
 from unifac.screening.result import Screening, Skipped
 from unifac.screening.solvents import Entry, solvent_entries
+from unifac.support.arrays import as_level, as_positive
+from unifac.support.files import PathLike
 from unifac.tables import DEFAULT_TABLE, TableLike, load_table
 
 # The sign that sorts the best first.

@@ -61,7 +61,7 @@ class Screening:
     def _repr_html_(self) -> str:
         import pandas as pd
 
-        from unifac.display import html_card
+        from unifac.support.display import html_card
 
         facts = {
             " ".join(filter(None, (one.name, one.smiles))): describe_groups(one.groups)

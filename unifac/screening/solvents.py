@@ -12,7 +12,7 @@ from unifac.compounds import Component, Compound, find_compound
 from unifac.compounds.catalogue import SKELETON, look_up, read_rows
 from unifac.compounds.identifiers import UnknownCompoundError, identify, is_name
 from unifac.errors import CompoundError, InputError
-from unifac.files import PathLike
+from unifac.support.files import PathLike
 from unifac.tabular import Columns, Sheet, read_sheets
 from unifac.tabular.cells import as_text
 from unifac.tabular.columns import find_columns, name_key

@@ -5,10 +5,10 @@ from functools import cache
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.errors import InputError, UnifacWarning
 from unifac.groups import MAIN_GROUPS, POSITION, pair_label
-from unifac.resources import data_path
+from unifac.support.arrays import Floats
+from unifac.support.resources import data_path
 from unifac.tables.published import published_interactions
 
 _NUMBERS = list(MAIN_GROUPS)

@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from unifac.errors import ConvergenceError, InputError
-from unifac.files import PathLike
 from unifac.groups import POSITION
-from unifac.resources import data_path
+from unifac.support.files import PathLike
+from unifac.support.resources import data_path
 from unifac.tables.published import published_interactions
 from unifac.tables.table import Table
 from unifac.uncertainty import Uncertainty

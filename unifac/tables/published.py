@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.groups import POSITION
-from unifac.resources import data_path
+from unifac.support.arrays import Floats
+from unifac.support.resources import data_path
 
 
 @cache

@@ -8,9 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.errors import InputError, UnifacWarning
 from unifac.groups import COMPLETED_GROUPS, MAIN_GROUPS, POSITION, find_main_group, pair_label
+from unifac.support.arrays import Floats
+from unifac.support.units import temperature_unit
 from unifac.tables.direction import check_direction
 from unifac.tables.published import published_interactions
 from unifac.tables.table import MISSING, SOURCES, Table
@@ -19,7 +20,6 @@ from unifac.tabular.block import is_units_row
 from unifac.tabular.cells import Cell, as_text, is_number, plain_text
 from unifac.tabular.columns import find_columns, name_key
 from unifac.tabular.sheet import holds_data, is_comment
-from unifac.units import temperature_unit
 
 MAX_INTERACTION_K = 1e5
 

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from unifac.arrays import Floats
 from unifac.errors import InputError, MissingParameterError
 from unifac.groups import COMPLETED_GROUPS, MAIN_GROUPS, POSITION, find_main_group, pair_label
+from unifac.support.arrays import Floats
 from unifac.tables.published import is_published
 
 if TYPE_CHECKING:
@@ -185,7 +185,7 @@ class Table:
         return f"<Table {self.name!r}: {counts}>"
 
     def _repr_html_(self) -> str:
-        from unifac.display import html_card
+        from unifac.support.display import html_card
 
         facts: dict[str, object] = {
             f"{source} pairs": count for source, count in self.source_counts().items()

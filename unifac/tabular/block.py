@@ -13,8 +13,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.errors import InputError, UnifacWarning
+from unifac.support.arrays import Floats
+from unifac.support.units import pressure_unit, temperature_unit
 from unifac.tabular.cells import (
     Cell,
     Percentage,
@@ -27,7 +28,6 @@ from unifac.tabular.cells import (
     written_number,
 )
 from unifac.tabular.sheet import Row, Sheet, decimal_marks, groups_thousands
-from unifac.units import pressure_unit, temperature_unit
 
 Converter: TypeAlias = Callable[[str], tuple[float, float]]
 """From the unit in a cell ("" for none) to (scale, offset). It raises InputError with the cause."""

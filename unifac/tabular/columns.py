@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.errors import InputError
-from unifac.files import PathLike
+from unifac.support.arrays import Floats
+from unifac.support.files import PathLike
 from unifac.tabular.block import Block, Converter, is_units_row, no_unit, with_units
 from unifac.tabular.cells import Cell, as_text, plain_text, quoted
 from unifac.tabular.sheet import Row, Sheet, is_comment

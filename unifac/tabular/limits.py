@@ -6,7 +6,7 @@ import zlib
 from pathlib import Path
 
 from unifac.errors import InputError
-from unifac.files import PathLike
+from unifac.support.files import PathLike
 
 MAX_BYTES = 500_000_000
 MAX_ROWS = 2_000_000

@@ -8,7 +8,7 @@ from numbers import Real
 from typing import TYPE_CHECKING
 
 from unifac.errors import InputError
-from unifac.files import PathLike
+from unifac.support.files import PathLike
 from unifac.tabular.cells import Cell, clean_text
 from unifac.tabular.limits import MAX_CELLS, MAX_ROWS, check_size, read_bytes
 from unifac.tabular.sheet import Row, Sheet

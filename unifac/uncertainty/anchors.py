@@ -5,9 +5,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.groups import COMPLETED_GROUPS
 from unifac.models.unifac import UnifacKernel
+from unifac.support.arrays import Floats
 
 Anchors: TypeAlias = dict[str, Floats]
 """By a binary's key, rows of T in K, x of the key's first molecule, and the share of error left."""

@@ -18,8 +18,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from unifac.arrays import Floats
 from unifac.models.unifac import UnifacKernel, residual_part
+from unifac.support.arrays import Floats
 
 CAUSES = ("posterior", "residual", "combinatorial", "margules")
 

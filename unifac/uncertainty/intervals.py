@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.errors import InputError
 from unifac.models.unifac import UnifacKernel
+from unifac.support.arrays import Floats
 from unifac.uncertainty.anchors import share_left
 from unifac.uncertainty.error_model import ErrorModel, causes_at
 from unifac.uncertainty.plausible import PlausibleModel, sample_models

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from unifac.arrays import Floats
 from unifac.models.unifac import UnifacKernel
+from unifac.support.arrays import Floats
 from unifac.uncertainty.error_model import ErrorModel, causes_at, composition_shifts
 
 _POOL = 4096

@@ -12,10 +12,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from unifac.arrays import Floats
 from unifac.errors import InputError
 from unifac.groups import COMPLETED_GROUPS
 from unifac.models.unifac import UnifacKernel
+from unifac.support.arrays import Floats
 from unifac.uncertainty.anchors import Anchors, binary_key
 from unifac.uncertainty.error_model import CAUSES, ErrorModel
 from unifac.uncertainty.intervals import MixtureUncertainty

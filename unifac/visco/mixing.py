@@ -11,15 +11,15 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unifac.arrays import Floats, as_fractions, as_positive, state_shape
 from unifac.compounds import Compound
 from unifac.compounds.catalogue import Identity
 from unifac.compounds.identifiers import UnknownCompoundError, identify
 from unifac.errors import CompoundError, ExtrapolationWarning, InputError, UnifacWarning
-from unifac.files import PathLike
 from unifac.mixture import Mixture
 from unifac.models.unifac import UnifacKernel
 from unifac.models.visco import excess_terms, eyring_viscosity
+from unifac.support.arrays import Floats, as_fractions, as_positive, state_shape
+from unifac.support.files import PathLike
 from unifac.visco.groups import (
     HOW_TO_GIVE_GROUPS,
     Liquid,
@@ -83,7 +83,7 @@ class Viscosity:
     def _repr_html_(self) -> str:
         import pandas as pd
 
-        from unifac.display import html_card
+        from unifac.support.display import html_card
 
         columns = {"T / K": self.T}
         columns |= {f"x {c.name}": self.x[..., i] for i, c in enumerate(self.components)}

@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unifac.arrays import Floats, as_positive
 from unifac.compounds.constants import critical_temperature
 from unifac.errors import CompoundError, ExtrapolationWarning, InputError
+from unifac.support.arrays import Floats, as_positive
 
 OwnValue: TypeAlias = ArrayLike | Callable[[float], float]
 """One value, one for each temperature, or a function of the temperature in K."""

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.compounds.catalogue import read_rows
 from unifac.errors import InputError, MissingParameterError, UnifacWarning
-from unifac.files import PathLike
+from unifac.support.arrays import Floats
+from unifac.support.files import PathLike
 from unifac.visco.groups import HOW_TO_GIVE_GROUPS, Liquid
 
 DEFAULT_TABLE = "chevalier"

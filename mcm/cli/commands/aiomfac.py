@@ -10,9 +10,9 @@ import typer
 from mcm.cli import salts
 from mcm.cli.options import Json, Level, Temperature
 from mcm.cli.output import print_json, print_table
-from unifac.arrays import as_level
 from unifac.errors import InputError
-from unifac.units import parse_temperature
+from unifac.support.arrays import as_level
+from unifac.support.units import parse_temperature
 
 if TYPE_CHECKING:
     from unifac.electrolytes.activities import Solution

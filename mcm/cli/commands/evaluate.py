@@ -56,8 +56,8 @@ def command(
 ) -> None:
     """Score tables on measurements; without --table, public and filled."""
     from mcm.evaluation.scoring import evaluate
-    from mcm.evaluation.wording import pair_tables, system_tables
     from mcm.measurements import Measurements, bundled_measurements
+    from mcm.reports.wording import pair_tables, system_tables
 
     for file in files or ():
         if str(file) in TABLE_NAMES and not file.is_file():

@@ -8,7 +8,7 @@ import typer
 
 from mcm.cli.options import TABLE_HELP, Force, Json
 from mcm.cli.output import print_json
-from unifac.files import write_text
+from unifac.support.files import write_text
 
 
 def command(

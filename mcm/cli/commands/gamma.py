@@ -8,10 +8,10 @@ import typer
 from mcm.cli.components import Components, OwnGroups, build_mixture, mixture_json, print_mixture
 from mcm.cli.options import Json, Level, OneTable, Temperature
 from mcm.cli.output import print_json, print_table
-from unifac.arrays import as_level
 from unifac.compounds.critical import warn_if_supercritical
 from unifac.errors import InputError
-from unifac.units import parse_temperature
+from unifac.support.arrays import as_level
+from unifac.support.units import parse_temperature
 
 LIST_OPTIONS = ("--x",)
 

@@ -7,12 +7,12 @@ import typer
 from mcm.cli import equilibria as shared
 from mcm.cli.components import Components, OwnGroups
 from mcm.cli.options import Force, Json, Level, Tables, Temperature
-from unifac.arrays import as_level
 from unifac.compounds.critical import warn_if_supercritical
 from unifac.equilibrium.cautions import warn_of_solids
 from unifac.equilibrium.lle import LiquidSplit, liquid_split
 from unifac.errors import InputError
-from unifac.units import parse_temperature
+from unifac.support.arrays import as_level
+from unifac.support.units import parse_temperature
 
 LIST_OPTIONS = ("--z", "--data")
 

@@ -7,10 +7,10 @@ import typer
 
 from mcm.cli.options import Json, Level, OneTable
 from mcm.cli.output import print_json, print_table
-from unifac.arrays import as_level
 from unifac.compounds import find_compound
 from unifac.errors import CompoundError, InputError
 from unifac.groups import MAIN_GROUPS, SUBGROUPS, find_main_group, main_groups_of, pair_label
+from unifac.support.arrays import as_level
 from unifac.tables import load_table
 from unifac.tables.table import SOURCES
 

@@ -13,9 +13,9 @@ from mcm.cli.components import mixture_json, print_mixture
 from mcm.cli.options import TABLE_HELP, Force, Json
 from mcm.cli.output import print_json, print_table
 from unifac.errors import InputError
-from unifac.files import check_file_target, write_text
 from unifac.kinetics.reactor import Trajectory, react
 from unifac.kinetics.reading import EXAMPLE, ReactorFile, example_path, read_reactor
+from unifac.support.files import check_file_target, write_text
 
 _PRINTED_ROWS = 11
 _FILE_HELP = f"The reactor as TOML, or {EXAMPLE} for the shipped example."

@@ -8,7 +8,7 @@ import typer
 
 from mcm.cli.options import Force, Json
 from mcm.cli.output import print_json, print_table, progress_bar
-from unifac.files import check_folder_target
+from unifac.support.files import check_folder_target
 
 
 def command(

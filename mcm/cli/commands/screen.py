@@ -17,11 +17,11 @@ from mcm.cli.components import (
 from mcm.cli.data_options import Encoding, SheetName
 from mcm.cli.options import Force, Json, Level, OneTable, Temperature
 from mcm.cli.output import print_json, print_table
-from unifac.files import check_file_target, write_text
 from unifac.groups import pair_label
 from unifac.screening import Screening, screen
 from unifac.screening.solvents import read_solvents
-from unifac.units import parse_temperature
+from unifac.support.files import check_file_target, write_text
+from unifac.support.units import parse_temperature
 
 _SHOWN = 15
 

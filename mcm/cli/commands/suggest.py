@@ -9,7 +9,7 @@ from mcm.cli.components import Components, OwnGroups, build_mixture, mixture_jso
 from mcm.cli.options import Json, OneTable, Temperature
 from mcm.cli.output import print_json
 from mcm.cli.scores import print_frame
-from unifac.units import parse_temperature
+from unifac.support.units import parse_temperature
 
 LIST_OPTIONS = ("--x",)
 
@@ -30,7 +30,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Rank measurements on simple binaries by how much they would tell about a mixture."""
-    from mcm.inference.suggesting import suggest
+    from mcm.suggesting.suggest import suggest
 
     kelvin = parse_temperature(T)
     mixture = build_mixture(components, table, groups)

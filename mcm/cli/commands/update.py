@@ -14,7 +14,7 @@ from mcm.cli.output import print_json
 from mcm.cli.scores import print_frame
 
 if TYPE_CHECKING:
-    from mcm.inference.update_report import Update
+    from mcm.updating.report import Update
 
 LIST_OPTIONS = ("--data",)
 
@@ -45,7 +45,7 @@ def command(
 ) -> None:
     """Update a table with your measurements, and write the result as a fit's folder."""
     from mcm.inference.result import check_fit_target
-    from mcm.inference.updating import update
+    from mcm.updating.update import update
 
     given = {"gamma_error": gamma_error, "pressure_error": pressure_error, "steps": steps}
     settings = {name: value for name, value in given.items() if value is not None}

@@ -11,7 +11,7 @@ from mcm.cli.components import _by_component
 from mcm.cli.options import Json, Temperature
 from mcm.cli.output import print_json, print_table
 from unifac.errors import InputError
-from unifac.units import parse_temperature
+from unifac.support.units import parse_temperature
 from unifac.visco.mixing import Viscosity, viscosity
 from unifac.visco.tables import DEFAULT_TABLE
 

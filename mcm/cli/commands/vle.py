@@ -10,12 +10,12 @@ from mcm.cli.components import Components, OwnAntoine, OwnGroups
 from mcm.cli.options import Force, Json, Level, Tables
 from mcm.cli.vle_reports import diagram_report, flash_report, point_report
 from unifac import equilibrium
-from unifac.arrays import as_level
 from unifac.equilibrium.cautions import warn_of_real_vapor
 from unifac.equilibrium.diagram import Diagram
 from unifac.errors import InputError
 from unifac.mixture import Mixture
-from unifac.units import parse_pressure, parse_temperature
+from unifac.support.arrays import as_level
+from unifac.support.units import parse_pressure, parse_temperature
 
 LIST_OPTIONS = ("--x", "--y", "--z", "--data")
 

@@ -14,11 +14,11 @@ from mcm.cli.components import (
 )
 from mcm.cli.options import TABLE_HELP, Json, Level, Temperature
 from mcm.cli.output import print_json, print_table
-from unifac.arrays import as_level
 from unifac.equilibrium.result import as_mixture, has_intervals
 from unifac.errors import InputError
 from unifac.partitioning.water import QUANTITIES, WaterPartitioning, water_partitioning
-from unifac.units import parse_temperature
+from unifac.support.arrays import as_level
+from unifac.support.units import parse_temperature
 
 _MODEL_HELP = "unifac, or saft for GC-PPC-SAFT with reconstructed group parameters."
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from mcm.inference.engines.base import Approximation, Problem, Progress, VISettings
-from unifac.arrays import Floats
 from unifac.errors import InputError
-from unifac.resources import shipped_folder
+from unifac.support.arrays import Floats
+from unifac.support.resources import shipped_folder
 
 __all__ = ["ENGINES", "Approximation", "Progress", "VISettings", "check_run", "run_vi", "stan_path"]
 

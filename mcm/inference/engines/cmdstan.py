@@ -23,8 +23,8 @@ import platformdirs
 import stanio
 
 from mcm.inference.engines.base import Approximation, Problem, Progress, VISettings, judge_elbo
-from unifac.arrays import Floats
 from unifac.errors import EngineError
+from unifac.support.arrays import Floats
 
 _ITERATIONS_PER_STEP = 5
 _ETA_PER_LEARNING_RATE = 20

@@ -10,8 +10,8 @@ import stanli
 from numpy.typing import NDArray
 
 from mcm.inference.engines.base import Approximation, Problem, Progress, VISettings, judge_elbo
-from unifac.arrays import Floats
 from unifac.errors import EngineError
+from unifac.support.arrays import Floats
 
 _START_SPREAD = 0.1
 _MOMENTUM, _MEMORY = 0.9, 0.99

@@ -9,12 +9,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from mcm.evaluation.binodal import binodal
 from mcm.measurements.points import PairBatch
-from unifac.arrays import Floats
+from mcm.scoring.binodal import binodal
+from unifac.compounds.vapor_pressure import vapor_pressure_of
 from unifac.equilibrium.excess import GAS_CONSTANT
 from unifac.models.unifac import UnifacKernel
-from unifac.vapor_pressure import vapor_pressure_of
+from unifac.support.arrays import Floats
 
 Columns: TypeAlias = Mapping[str, Floats]
 

@@ -12,21 +12,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mcm.evaluation.binodal import binodal
 from mcm.evaluation.scoring import as_count
-from mcm.inference.information import Pair, Reading, Target
 from mcm.measurements import bundled_measurements
-from unifac.arrays import Floats, as_fractions, as_positive
+from mcm.scoring.binodal import binodal
+from mcm.suggesting.information import Pair, Reading, Target
 from unifac.compounds import Component, Compound
 from unifac.compounds.constants import boiling_point, critical_temperature, melting_point
-from unifac.display import html_card
+from unifac.compounds.vapor_pressure import vapor_pressure_of
 from unifac.errors import CompoundError, InputError, MissingParameterError, UnifacWarning
-from unifac.files import PathLike
 from unifac.groups import MAIN_GROUPS, main_groups_of, pair_label, volumes_and_areas
 from unifac.mixture import Mixture
 from unifac.screening.solvents import solvent_entries
+from unifac.support.arrays import Floats, as_fractions, as_positive
+from unifac.support.display import html_card
+from unifac.support.files import PathLike
 from unifac.tables import DEFAULT_TABLE, TableLike
-from unifac.vapor_pressure import vapor_pressure_of
 
 COLUMNS = ("measure", "component1", "component2", "T_K", "x1", "pairs", "narrowing", "together")
 

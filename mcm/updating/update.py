@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from mcm.inference.anchoring import anchors_after, held_predictions
 from mcm.inference.engines import Approximation, check_run, run_vi
 from mcm.inference.fitting import (
     LEARNED_KINDS,
@@ -24,14 +23,15 @@ from mcm.inference.manifest import new_manifest
 from mcm.inference.observations import Observations, pair_support
 from mcm.inference.posterior import draws_dataset
 from mcm.inference.result import Fit
-from mcm.inference.sensitivity import learnable_cells, posterior_of
 from mcm.inference.settings import UpdateSettings, changed
-from mcm.inference.update_model import Prior, posterior, scales
-from mcm.inference.update_report import Update, report
 from mcm.measurements.points import Points, usable_points
-from unifac.arrays import Floats
+from mcm.updating.anchoring import anchors_after, held_predictions
+from mcm.updating.model import Prior, posterior, scales
+from mcm.updating.report import Update, report
+from mcm.updating.sensitivity import learnable_cells, posterior_of
 from unifac.errors import InputError, UnifacWarning
 from unifac.groups import COMPLETED_GROUPS
+from unifac.support.arrays import Floats
 from unifac.tables import Table, TableLike, load_table
 
 _LEARNED = (slice(COMPLETED_GROUPS),) * 2

@@ -5,8 +5,8 @@ Both work on logarithms of mole fractions, so that a trace keeps all its digits.
 
 import numpy as np
 
-from unifac.arrays import Floats
 from unifac.equilibrium.model import LnGamma
+from unifac.support.arrays import Floats
 
 ABSENT = 1e-250
 """Stands in for a mole fraction of zero, so that no solver needs a special case for it."""

@@ -13,10 +13,10 @@ from scipy import linalg
 
 from mcm.inference.engines import Approximation
 from mcm.inference.observations import Observations
-from mcm.inference.sensitivity import linearised, pair_spreads
 from mcm.inference.settings import UpdateSettings
-from unifac.arrays import Floats
+from mcm.updating.sensitivity import linearised, pair_spreads
 from unifac.groups import COMPLETED_GROUPS
+from unifac.support.arrays import Floats
 
 _G = COMPLETED_GROUPS
 _POINTS_PER_SYSTEM = 10

@@ -11,10 +11,10 @@ from itertools import combinations
 
 import numpy as np
 
-from mcm.inference.sensitivity import learnable_cells, ln_gamma_slopes, pair_spreads, posterior_of
-from unifac.arrays import Floats
+from mcm.updating.sensitivity import learnable_cells, ln_gamma_slopes, pair_spreads, posterior_of
 from unifac.groups import COMPLETED_GROUPS
 from unifac.mixture import Mixture
+from unifac.support.arrays import Floats
 from unifac.tables import Table
 
 Pair = tuple[int, int]

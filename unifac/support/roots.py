@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from unifac.arrays import Floats
+from unifac.support.arrays import Floats
 
 TOLERANCE = 1e-9
 """Largest residual at a root. Residuals are logarithms, so this is a relative error."""

@@ -10,10 +10,10 @@ from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mcm.evaluation.wording import html_notes
+from mcm.reports.wording import html_notes
 from unifac import __version__
 from unifac.errors import InputError
-from unifac.files import PathLike, check_file_target, write_text
+from unifac.support.files import PathLike, check_file_target, write_text
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,10 +5,10 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from mcm.inference.observations import Observations
-from unifac.arrays import Floats
 from unifac.errors import NoUncertaintyError
 from unifac.groups import COMPLETED_GROUPS
 from unifac.models.unifac import UnifacKernel
+from unifac.support.arrays import Floats
 from unifac.tables import Table
 from unifac.uncertainty import Uncertainty
 from unifac.uncertainty.error_model import residual_under

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from unifac.arrays import Floats
+from unifac.support.arrays import Floats
 
 TOLERANCE = 1e-10
 """The largest error in ln f at which a piece's polynomial stands in for the function."""

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from mcm.inference.observations import Observations
-from mcm.inference.sensitivity import linearised
-from unifac.arrays import Floats
+from mcm.updating.sensitivity import linearised
+from unifac.support.arrays import Floats
 from unifac.uncertainty import Uncertainty
 from unifac.uncertainty.anchors import Anchors, binary_key, key_molecules
 

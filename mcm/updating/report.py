@@ -16,9 +16,9 @@ from mcm.inference.pseudo_data import pair_distances
 from mcm.inference.result import Fit
 from mcm.measurements import bundled_measurements
 from mcm.measurements.points import Points, usable_points
-from unifac.display import html_card
 from unifac.errors import UnifacWarning
 from unifac.groups import MAIN_GROUPS, main_groups_of, pair_label
+from unifac.support.display import html_card
 from unifac.tables import Table
 
 _GOOD_FIT = {"vle": 0.01, "gamma_inf": 0.04, "lle": 0.1}

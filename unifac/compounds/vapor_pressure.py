@@ -9,12 +9,12 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unifac.arrays import Floats, as_floats
 from unifac.compounds import Compound
 from unifac.compounds.constants import critical_temperature
 from unifac.compounds.critical import above_critical_point
 from unifac.errors import CompoundError, ExtrapolationWarning, InputError
-from unifac.units import KELVIN_SCALE_AND_OFFSET, PASCALS_PER_UNIT
+from unifac.support.arrays import Floats, as_floats
+from unifac.support.units import KELVIN_SCALE_AND_OFFSET, PASCALS_PER_UNIT
 
 
 @dataclass(frozen=True)
@@ -148,7 +148,7 @@ def _cas_numbers(compound: Compound) -> Iterator[str]:
 def _default_correlation(cas: str) -> tuple[Callable[[Floats], Floats], str, float, float] | None:
     from thermo import VaporPressure
 
-    from unifac.interpolation import PiecewiseCurve
+    from unifac.support.interpolation import PiecewiseCurve
 
     correlation = VaporPressure(CASRN=cas)
     if correlation.method is None:

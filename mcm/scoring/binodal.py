@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from unifac.arrays import Floats
 from unifac.models.unifac import UnifacKernel
+from unifac.support.arrays import Floats
 
 # Finest near x1 = 0.5, where gaps close. Newton's method is free to leave the grid.
 _GRID = 1.2 * np.sinh(np.linspace(-3, 3, 97))

@@ -1,0 +1,1 @@
+"""Scores as text and as HTML pages."""

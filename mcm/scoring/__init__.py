@@ -1,0 +1,1 @@
+"""Residuals of a model on measurements, which training and reports share."""

@@ -1,0 +1,1 @@
+"""Choose the measurements that would help most."""

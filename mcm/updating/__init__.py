@@ -1,0 +1,1 @@
+"""Move a trained table with a user's measurements."""
