@@ -13,8 +13,8 @@ import pandas as pd
 
 import mcm
 import unifac
-from mcm.evaluation.scoring import system_errors
-from mcm.inference.pseudo_data import two_group_ln_gamma
+from mcm.scoring.systems import system_errors
+from mcm.scoring.two_groups import two_group_ln_gamma
 from unifac.groups import MAIN_GROUPS, main_groups_of
 
 COLUMNS = [(kind, subset) for kind in ("vle", "gamma_inf") for subset in ("covered", "gap")]

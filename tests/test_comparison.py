@@ -15,9 +15,9 @@ from thermo.unifac import UF2IP, UFIP, UNIFAC, UNIFAC_subgroup
 import mcm
 import unifac
 from mcm import plots
-from mcm.evaluation.group_names import FAMILIES
-from mcm.inference.pseudo_data import main_group_sizes
 from mcm.plots.feature_map import principal_plane
+from mcm.plots.group_names import FAMILIES
+from mcm.scoring.two_groups import main_group_sizes
 
 PNG = b"\x89PNG"
 

@@ -14,10 +14,11 @@ from thermo.unifac import UFIP, UFSG, UNIFAC
 import mcm
 import unifac
 from mcm.evaluation import provenance
-from mcm.evaluation.scoring import Evaluation, point_errors
+from mcm.evaluation.scoring import Evaluation
 from mcm.measurements.collection import with_all_columns
 from mcm.measurements.points import usable_points
 from mcm.scoring.binodal import binodal
+from mcm.scoring.residuals import point_errors
 
 ETHANOL, WATER, HEXANE = {1: 1, 2: 1, 14: 1}, {16: 1}, {1: 2, 2: 4}
 

@@ -9,9 +9,9 @@ import mcm
 import unifac
 from mcm.evaluation.validation import SystemValidation
 from mcm.inference import fitting
-from mcm.inference.pseudo_data import pair_distances
 from mcm.inference.training import Recipe
 from mcm.measurements.points import usable_points
+from mcm.scoring.two_groups import pair_distances
 from unifac.errors import ConvergenceError
 
 # Short fits with a lax verdict, where a test is about who sees what and not about the scores.

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from mcm.evaluation.group_names import group_label
-from mcm.evaluation.scoring import as_count, distinct_names
-from mcm.inference.pseudo_data import pair_distances, two_group_ln_gamma
-from mcm.reports.wording import as_text, html_notes
+from mcm.evaluation.scoring import distinct_names
+from mcm.plots.group_names import group_label
+from mcm.reports.wording import MEASURE, as_text, html_notes
+from mcm.scoring.systems import as_count
+from mcm.scoring.two_groups import dilute_ln_gamma, has_pair, pair_distances
 from unifac.errors import InputError
 from unifac.groups import COMPLETED_GROUPS, MAIN_GROUPS
-from unifac.support.arrays import Floats
 from unifac.support.display import html_card
 from unifac.support.files import PathLike
 from unifac.tables import Table, TableLike, load_table
@@ -25,25 +25,8 @@ from unifac.tables import Table, TableLike, load_table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-ROOM_TEMPERATURE = 298.15
-MEASURE = (
-    "A pair's difference is the mean |d ln gamma| in the mixture of its two groups, from 275 to "
-    "425 K and over all compositions. A gap is a pair that the public table lacks."
-)
 _LEARNED = ("predicted", "relearned", "updated")
 _TEXT, _NUMBER = "{}", "{:.3f}"
-
-
-def dilute_ln_gamma(table: Table) -> Floats:
-    """ln gamma (50, 50) of each row's group, infinitely dilute in each column's, at 298.15 K."""
-    rows = np.arange(COMPLETED_GROUPS)
-    with np.errstate(all="ignore"):
-        return two_group_ln_gamma(table.a, rows[:, None], rows, ROOM_TEMPERATURE, 0.0)
-
-
-def has_pair(table: Table) -> np.ndarray:
-    """Whether the table has both directions of each pair (50, 50)."""
-    return ~np.isnan(table.a + table.a.T)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -123,17 +106,17 @@ class Comparison:
         """The difference of every pair, as a matrix."""
         from mcm.plots.matrices import difference_map
 
-        return difference_map(self)
+        return difference_map(self.pairs, self.names)
 
     def plot_parity(self) -> Figure:
         """One table's ln gamma at infinite dilution against the other's, the worst pairs named."""
         from mcm.plots.parity import table_parity
 
-        return table_parity(self)
+        return table_parity(self.pairs, self.names)
 
     def save_report(self, path: PathLike, overwrite: bool = False) -> None:
         """Write one self-contained HTML page with the differences and both tables' pictures."""
-        from mcm.evaluation.reports import comparison_page
+        from mcm.reports.contents import comparison_page
 
         comparison_page(self).save(path, overwrite)
 

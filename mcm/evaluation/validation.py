@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from mcm.evaluation.scoring import Evaluation, point_errors
+from mcm.evaluation.scoring import Evaluation
 from mcm.inference.calibration import Calibration, Residuals
 from mcm.inference.engines import Progress
 from mcm.inference.fitting import Data, StagedProgress, stage, training_points
 from mcm.inference.held_out import HeldOutRun, held_out_runs
-from mcm.inference.pseudo_data import pair_distances
 from mcm.inference.settings import JointSettings, Settings, settings_for
 from mcm.inference.training import Recipe, in_parallel
 from mcm.measurements.points import Points
+from mcm.scoring.residuals import point_errors
+from mcm.scoring.two_groups import pair_distances
 from unifac.errors import InputError
 from unifac.groups import MAIN_GROUPS
 from unifac.support.arrays import Floats

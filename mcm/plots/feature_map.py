@@ -1,23 +1,26 @@
 """A map of the features that a fit learned for each main group."""
 
-from __future__ import annotations
-
 import os
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
-import mcm
-from mcm.evaluation.group_names import FAMILIES, PLAIN_NAMES
 from mcm.plots.figure import COLORS, literal, new_figure
+from mcm.plots.group_names import FAMILIES, PLAIN_NAMES
 from mcm.plots.labels import name_points
+from mcm.scoring.stored_draws import POSTERIOR_FILE, folder_of, mean_features, read_posterior
 from unifac.support.arrays import Floats
 from unifac.support.files import PathLike
-from unifac.tables import DEFAULT_TABLE
+from unifac.tables import DEFAULT_TABLE, Table, load_table
 
-if TYPE_CHECKING:
-    from mcm.inference.result import Fit
+
+class _Fit(Protocol):
+    @property
+    def features(self) -> pd.DataFrame: ...
+    @property
+    def table(self) -> Table: ...
 
 
 def principal_plane(values: Floats) -> tuple[Floats, Floats]:
@@ -30,14 +33,18 @@ def principal_plane(values: Floats) -> tuple[Floats, Floats]:
     return xy, widths[:2] ** 2 / (widths**2).sum()
 
 
-def features(fit: Fit | PathLike = DEFAULT_TABLE) -> Figure:
+def features(fit: _Fit | PathLike = DEFAULT_TABLE) -> Figure:
     """The main groups on the first two principal axes of their learned features.
 
     `fit` is a fit, its folder, or the name of a shipped one. Groups that lie close together
     interact alike with all others.
     """
-    loaded = mcm.load_fit(fit) if isinstance(fit, str | os.PathLike) else fit
-    xy, shares = principal_plane(loaded.features.to_numpy(float))
+    if isinstance(fit, str | os.PathLike):
+        learned = mean_features(read_posterior(folder_of(fit) / POSTERIOR_FILE))
+        table = load_table(fit)
+    else:
+        learned, table = fit.features, fit.table
+    xy, shares = principal_plane(learned.to_numpy(float))
     figure = new_figure(10.0, 8.0)
     axes = figure.add_subplot()
     for (family, members), color, marker in zip(FAMILIES.items(), COLORS, "osD^vPX", strict=True):
@@ -45,7 +52,7 @@ def features(fit: Fit | PathLike = DEFAULT_TABLE) -> Figure:
         axes.scatter(x, y, s=42, c=color, marker=marker, label=family)
     figure.legend(loc="outside lower center", ncols=4, frameon=False)
     axes.margins(0.1)
-    axes.set_title(f"Main groups by the features that {literal(loaded.table.name)} learned")
+    axes.set_title(f"Main groups by the features that {literal(table.name)} learned")
     axes.set_xlabel(f"first principal axis ({shares[0]:.0%} of the variance)")
     axes.set_ylabel(f"second principal axis ({shares[1]:.0%})")
     name_points(axes, xy, [f"{m} {PLAIN_NAMES[m]}" for m in sorted(PLAIN_NAMES)])

@@ -1,9 +1,6 @@
 """Histograms of the systems' deviations from measurements."""
 
-from __future__ import annotations
-
 from itertools import cycle
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,11 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from mcm.plots.figure import COLORS, literal, new_figure
-from mcm.reports.wording import KINDS
+from mcm.scoring.deviations import KINDS
 from unifac.support.arrays import Floats
-
-if TYPE_CHECKING:
-    from mcm.evaluation.scoring import Evaluation
 
 _MEASURES = (
     ("vle", "dp_percent", "|Δp| / p in %"),
@@ -60,16 +54,15 @@ def _histogram(
     axes.set(xlim=(0, edges[-1]), ylim=(0, max(1, axes.get_ylim()[1]) * (1 + 0.2 * len(lines))))
 
 
-def deviation_histograms(evaluation: Evaluation) -> Figure:
+def deviation_histograms(systems: pd.DataFrame, tables: list[str]) -> Figure:
     """A row for each measure of deviation, with covered and gap systems side by side."""
-    systems = evaluation.systems
     panels = [
         (KINDS[kind].title, measure, label, rows)
         for kind, measure, label in _MEASURES
         if len(rows := systems[(systems.kind == kind) & np.isfinite(systems[measure])])
     ]
     subsets = sorted(systems.subset.unique())
-    colors = dict(zip(evaluation.samples, cycle(COLORS), strict=False))
+    colors = dict(zip(tables, cycle(COLORS), strict=False))
     figure = new_figure(5.2 * len(subsets), 2.4 * len(panels) + 0.3)
     grid = figure.subplots(len(panels), len(subsets), squeeze=False)
     for (title, measure, label, rows), row in zip(panels, grid, strict=True):

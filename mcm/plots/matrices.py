@@ -1,11 +1,9 @@
 """Pictures with a cell for each pair of main groups 1 to 50."""
 
-from __future__ import annotations
-
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
@@ -14,18 +12,15 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from mcm.evaluation.comparison import dilute_ln_gamma, has_pair
-from mcm.evaluation.group_names import group_label
 from mcm.measurements import Measurements, bundled_measurements
 from mcm.measurements.points import usable_points
 from mcm.plots.figure import COLORS, literal, new_figure
+from mcm.plots.group_names import group_label
+from mcm.scoring.two_groups import dilute_ln_gamma, has_pair
 from unifac.errors import InputError, NoUncertaintyError
 from unifac.groups import COMPLETED_GROUPS, MAIN_GROUPS
 from unifac.support.arrays import Floats
 from unifac.tables import DEFAULT_TABLE, TableLike, load_table
-
-if TYPE_CHECKING:
-    from mcm.evaluation.comparison import Comparison
 
 _NUMBERS = range(1, COMPLETED_GROUPS + 1)
 _SHAPE = (COMPLETED_GROUPS, COMPLETED_GROUPS)
@@ -192,10 +187,10 @@ def systems(source: Measurements | TableLike | None = None) -> Figure:
     return _heat_map(title, shown, "systems", "no measurement", ticks)
 
 
-def difference_map(comparison: Comparison) -> Figure:
+def difference_map(pairs: pd.DataFrame, names: tuple[str, str]) -> Figure:
     """The difference between two tables in each pair that both have."""
-    pairs, values = comparison.pairs, np.full(_SHAPE, np.nan)
+    values = np.full(_SHAPE, np.nan)
     values[pairs.m - 1, pairs.n - 1] = values[pairs.n - 1, pairs.m - 1] = pairs.difference
-    title = "Difference between {} and {}".format(*comparison.names)
+    title = "Difference between {} and {}".format(*names)
     label = "mean |Δ ln γ| in the mixture of the two groups"
     return _heat_map(title, values, label, "not in both", (0.01, 0.03, 0.1, 0.3, 1, 3))

@@ -1,24 +1,18 @@
 """Parity plots: a table against measurements, or against another table."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mcm.evaluation.group_names import PLAIN_NAMES
 from mcm.plots.figure import COLORS, literal, new_figure
+from mcm.plots.group_names import PLAIN_NAMES
 from mcm.plots.labels import name_points
-from mcm.reports.wording import KINDS
+from mcm.scoring.deviations import KINDS
 from unifac.support.arrays import Floats
-
-if TYPE_CHECKING:
-    from mcm.evaluation.comparison import Comparison
-    from mcm.evaluation.scoring import Evaluation
 
 _NAMED_PAIRS = 8
 # The kind, the quantity, whether it can be zero or less, and its measured and predicted values.
@@ -54,16 +48,8 @@ def _square(axes: Axes, values: Floats, signed: bool) -> None:
 def _scatter(axes: Axes, xy: Floats, label: str, is_gap: bool, total: int) -> None:
     size, alpha = (3, 0.35) if total > 5000 else (8, 0.6) if total > 200 else (22, 0.9)
     color = COLORS[1] if is_gap else COLORS[0]
-    axes.scatter(
-        xy[:, 0],
-        xy[:, 1],
-        s=size,
-        c=color,
-        alpha=alpha,
-        linewidths=0,
-        label=label,
-        rasterized=total > 5000,
-    )
+    x, y = xy.T
+    axes.scatter(x, y, size, color, alpha=alpha, linewidths=0, label=label, rasterized=total > 5000)
 
 
 def _legend(axes: Axes) -> None:
@@ -85,20 +71,20 @@ def _points(axes: Axes, rows: pd.DataFrame, total: int) -> None:
         axes.text(0.97, 0.03, note, fontsize=8, ha="right", transform=axes.transAxes)
 
 
-def measured_parity(evaluation: Evaluation) -> Figure:
+def measured_parity(points: pd.DataFrame, samples: Mapping[str, str]) -> Figure:
     """Predicted against measured points: a row for each quantity, and a column for each table."""
-    points, panels = evaluation.points[evaluation.points.problem == ""], []
+    points, panels = points[points.problem == ""], []
     for kind, quantity, signed, values in _QUANTITIES:
         rows = points[points.kind == kind]
         measured, predicted = values(rows)
         if predicted.notna().any() or rows.no_split.sum():
             panels.append((kind, quantity, signed, rows.assign(along=measured, up=predicted)))
-    figure = new_figure(3.7 * len(evaluation.samples) + 0.3, 3.7 * len(panels))
-    grid = figure.subplots(len(panels), len(evaluation.samples), squeeze=False)
+    figure = new_figure(3.7 * len(samples) + 0.3, 3.7 * len(panels))
+    grid = figure.subplots(len(panels), len(samples), squeeze=False)
     for (kind, quantity, signed, rows), line in zip(panels, grid, strict=True):
         # One size of dot along a row: larger dots would make a table look worse.
         total = int(rows.groupby("table").up.count().max())
-        for (table, sample), axes in zip(evaluation.samples.items(), line, strict=True):
+        for (table, sample), axes in zip(samples.items(), line, strict=True):
             _points(axes, rows[rows.table == table], total)
             _square(axes, rows[["along", "up"]].to_numpy().ravel(), signed)
             name = f"{table} ({sample})" if sample else table
@@ -107,21 +93,21 @@ def measured_parity(evaluation: Evaluation) -> Figure:
     return figure
 
 
-def table_parity(comparison: Comparison) -> Figure:
+def table_parity(pairs: pd.DataFrame, names: tuple[str, str]) -> Figure:
     """ln gamma of each group at infinite dilution in each other one, by both tables."""
     figure = new_figure(7.0, 7.0)
-    axes, pairs = figure.add_subplot(), comparison.pairs
+    axes = figure.add_subplot()
     columns = [f"ln_gamma_{group}_{side}" for group in "mn" for side in "ab"]
     for subset, rows in pairs.groupby("subset", sort=False):
         xy = rows[columns].to_numpy().reshape(-1, 2)
         _scatter(axes, xy, f"{subset} ({len(rows)} pairs)", subset == "gap", 2 * len(pairs))
     _square(axes, pairs[columns].to_numpy().ravel(), signed=True)
     _legend(axes)
-    first, second = map(literal, comparison.names)
+    first, second = map(literal, names)
     axes.set(xlabel=f"ln γ by {first}", ylabel=f"ln γ by {second}")
     axes.set_title("One group infinitely dilute in another, at 298.15 K")
     named = {}
-    for pair in comparison.worst(_NAMED_PAIRS).itertuples():
+    for pair in pairs[pairs.difference > 0].nlargest(_NAMED_PAIRS, "difference").itertuples():
         one, other = PLAIN_NAMES[pair.m], PLAIN_NAMES[pair.n]
         ways = {
             f"{one} in {other}": (pair.ln_gamma_m_a, pair.ln_gamma_m_b),

@@ -1,18 +1,11 @@
 """Pictures of a fit and of its validation."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from mcm.plots.figure import COLORS, new_figure
-
-if TYPE_CHECKING:
-    from mcm.inference.result import Fit
 
 _SUBSETS = {
     ("vle", False): "VLE, covered",
@@ -22,15 +15,15 @@ _SUBSETS = {
 }
 
 
-def elbo_trace(fit: Fit) -> Figure:
+def elbo_trace(elbo: pd.Series, title: str = "") -> Figure:
     """The whole trace, and beside it the second half, where convergence shows."""
-    figure, elbo = new_figure(8.5, 3.4), fit.elbo
+    elbo = getattr(elbo, "elbo", elbo)
+    figure = new_figure(8.5, 3.4)
     parts = {"whole run": elbo, "second half": elbo.iloc[len(elbo) // 2 :]}
-    for axes, (title, part) in zip(figure.subplots(1, 2), parts.items(), strict=True):
+    for axes, (name, part) in zip(figure.subplots(1, 2), parts.items(), strict=True):
         axes.plot(part.index, part, color=COLORS[0])
-        axes.set(title=title, xlabel="step", ylabel="ELBO / nats")
-    state = "converged" if fit.converged else "NOT converged"
-    figure.suptitle(f"Model {fit.manifest['model']}: {state}")
+        axes.set(title=name, xlabel="step", ylabel="ELBO / nats")
+    figure.suptitle(title)
     return figure
 
 

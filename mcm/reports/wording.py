@@ -4,27 +4,16 @@ import re
 from collections.abc import Iterable, Mapping
 from html import escape
 from textwrap import shorten
-from typing import NamedTuple
 
 import pandas as pd
 
+from mcm.scoring.deviations import KINDS
 from unifac.groups import pair_label
 
-
-class Kind(NamedTuple):
-    """How a kind of measurement and its error are called."""
-
-    title: str
-    error: str
-
-
-KINDS = {
-    "vle": Kind("VLE", "|d ln p|"),
-    "gamma_inf": Kind("Gamma at infinite dilution", "|d ln gamma|"),
-    "lle": Kind("LLE", "|d ln(x1/x2)|"),
-    "excess_enthalpy": Kind("Excess enthalpy", "|d hE/RT|"),
-}
-
+MEASURE = (
+    "A pair's difference is the mean |d ln gamma| in the mixture of its two groups, from 275 to "
+    "425 K and over all compositions. A gap is a pair that the public table lacks."
+)
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _COUNT, _ERROR = "{:.0f}", "{:.4f}"
 _COLUMNS = {
@@ -86,7 +75,7 @@ def _by_kind(frame: pd.DataFrame, title: str) -> dict[str, pd.DataFrame]:
         shown = shown.drop(columns=idle, errors="ignore")
         if kind == "gamma_inf":
             shown = shown.rename(columns={"component 1": "solute", "component 2": "solvent"})
-        tables[title.format(*KINDS[kind])] = shown
+        tables[title.format(KINDS[kind].title, KINDS[kind].error)] = shown
     return tables
 
 

@@ -4,8 +4,8 @@ Every function takes the columns of the points and returns new columns. `error` 
 dimensionless, and is predicted minus measured.
 """
 
-from collections.abc import Mapping
-from typing import TypeAlias
+from collections.abc import Callable, Mapping
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,15 +13,11 @@ from mcm.measurements.points import PairBatch
 from mcm.scoring.binodal import binodal
 from unifac.compounds.vapor_pressure import vapor_pressure_of
 from unifac.equilibrium.excess import GAS_CONSTANT
+from unifac.equilibrium.raoult import Raoult
 from unifac.models.unifac import UnifacKernel
 from unifac.support.arrays import Floats
 
 Columns: TypeAlias = Mapping[str, Floats]
-
-_SECANT_STEPS = 40
-_TOLERANCE = 1e-8
-_TROUTON = 10.6
-"""A typical -d ln p / d ln(1/T), for the first step towards a bubble temperature."""
 
 
 def _binary(x1: Floats) -> Floats:
@@ -57,32 +53,11 @@ def vle(kernel: UnifacKernel, points: Columns) -> Columns:
     }
 
 
-def bubble_temperature_error(
-    kernel: UnifacKernel, batch: PairBatch, points: Columns, error: Floats
-) -> Floats:
-    """Bubble T at the measured p and x, minus the measured T, in K; NaN if it is not found.
-
-    Secant steps in 1/T, in which ln p is nearly straight, from the measured T and its `error`.
-    """
-    curves = [vapor_pressure_of(batch.first), vapor_pressure_of(batch.second)]
-    x, ln_p = _binary(points["x1"]), np.log(points["p_Pa"])
-    inverse, residual = 1 / points["T_K"], error.copy()
-    slope = -_TROUTON / inverse
-    for _ in range(_SECANT_STEPS):
-        active = np.flatnonzero(np.abs(residual) > _TOLERANCE)
-        if not active.size:
-            break
-        limit = 0.2 * inverse[active]
-        step = (-residual[active] / slope[active]).clip(-limit, limit)
-        inverse[active] += step
-        T = 1 / inverse[active]
-        psat = np.stack([curve(T) for curve in curves], axis=-1)
-        p = (x[active] * np.exp(kernel.ln_gamma(T, x[active])) * psat).sum(axis=1)
-        moved = np.log(p) - ln_p[active]
-        secant = (moved - residual[active]) / step
-        slope[active] = np.where(secant < 0, secant, slope[active])
-        residual[active] = moved
-    return np.where(np.abs(residual) <= _TOLERANCE, 1 / inverse - points["T_K"], np.nan)
+def bubble_temperature(kernel: UnifacKernel, batch: PairBatch, points: Columns) -> Columns:
+    """Bubble T at the measured p and x, minus the measured T, in K; NaN if it is not found."""
+    raoult = Raoult(kernel.ln_gamma, tuple(map(vapor_pressure_of, (batch.first, batch.second))))
+    T, found = raoult.unsplit_temperature(points["p_Pa"], _binary(points["x1"]), points["T_K"])
+    return {"dT_K": np.where(found, T - points["T_K"], np.nan), "no_T": 1.0 - found}
 
 
 def lle(kernel: UnifacKernel, points: Columns) -> Columns:
@@ -120,4 +95,17 @@ def excess_enthalpy(kernel: UnifacKernel, points: Columns) -> Columns:
     }
 
 
-BY_KIND = {"vle": vle, "gamma_inf": gamma_inf, "lle": lle, "excess_enthalpy": excess_enthalpy}
+class Kind(NamedTuple):
+    """How a kind of measurement and its error are called, and what computes that error."""
+
+    title: str
+    error: str
+    deviations: Callable[[UnifacKernel, Columns], Columns]
+
+
+KINDS = {
+    "vle": Kind("VLE", "|d ln p|", vle),
+    "gamma_inf": Kind("Gamma at infinite dilution", "|d ln gamma|", gamma_inf),
+    "lle": Kind("LLE", "|d ln(x1/x2)|", lle),
+    "excess_enthalpy": Kind("Excess enthalpy", "|d hE/RT|", excess_enthalpy),
+}

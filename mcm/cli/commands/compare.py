@@ -28,7 +28,8 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Show how two tables differ in what they predict, per pair and per group."""
-    from mcm.evaluation.comparison import MEASURE, compare
+    from mcm.evaluation.comparison import compare
+    from mcm.reports.wording import MEASURE
 
     pictures = Pictures(plot, parity, report, force)
     comparison = compare(a, b)

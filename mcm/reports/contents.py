@@ -1,14 +1,15 @@
 """What the HTML reports of an evaluation and of a comparison hold."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from mcm.evaluation.comparison import MEASURE, Comparison
-from mcm.evaluation.scoring import Evaluation
 from mcm.measurements import bundled_measurements
 from mcm.plots import matrices
 from mcm.reports.page import Page
 from mcm.reports.wording import (
+    MEASURE,
     explanations,
     left_out_table,
     pair_tables,
@@ -23,8 +24,8 @@ _CREDIT = (
 )
 
 
-def evaluation_page(evaluation: Evaluation) -> Page:
-    """The scores, their pictures, every system and pair, and what was left out."""
+def evaluation_page(evaluation: Any) -> Page:
+    """Of an `Evaluation`: its scores, their pictures, every system and pair, what was left out."""
     page = Page(f"Scores of {', '.join(evaluation.samples)} on measurements")
     page.caution(*evaluation.notes)
     page.section("Scores")
@@ -59,8 +60,8 @@ def evaluation_page(evaluation: Evaluation) -> Page:
     return page
 
 
-def comparison_page(comparison: Comparison) -> Page:
-    """The differences with their pictures, then the pictures of each table."""
+def comparison_page(comparison: Any) -> Page:
+    """Of a `Comparison`: the differences with their pictures, then the pictures of each table."""
     page = Page("Comparison of {} and {}".format(*comparison.names))
     page.caution(*comparison.notes)
     page.section("Differences")
