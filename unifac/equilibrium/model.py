@@ -1,15 +1,13 @@
 """What the solvers ask of a liquid model."""
 
-from collections.abc import Callable
-from typing import Protocol, TypeAlias
+from typing import Protocol
 
 from numpy.typing import ArrayLike
 
 from unifac.errors import InputError
 from unifac.mixture import Mixture
 from unifac.support.arrays import Floats, as_floats, as_fractions, as_positive
-
-LnGamma: TypeAlias = Callable[[Floats, Floats], Floats]
+from unifac.support.newton import LnGamma as LnGamma
 
 
 class ActivityModel(Protocol):

@@ -160,11 +160,19 @@ def _with_phase(feeds: Feeds, phases: Phases, new: Phases) -> Phases:
     return grown
 
 
-@np.errstate(all="ignore")
 def settle(feeds: Feeds, start: Phases) -> Phases:
     """The nearest minimum of the Gibbs energy: phases may vanish or merge, but none is added."""
+    phases, converged = descend_phases(feeds, start)
+    if not converged.all():
+        raise ConvergenceError(f"the phase split did not converge at {feeds.T[~converged][0]:g} K")
+    return phases
+
+
+@np.errstate(all="ignore")
+def descend_phases(feeds: Feeds, start: Phases) -> tuple[Phases, NDArray[np.bool_]]:
+    """As `settle`, but it says which states (S,) converged, and where the others ended."""
     rows = np.arange(len(feeds.T))
-    result = start[rows]
+    result, converged = start[rows], np.zeros(len(rows), dtype=bool)
     phases = feeds.balanced(start)
     for iteration in range(newton.MAX_ITERATIONS):
         phases = _merge_twins(feeds, phases)
@@ -176,15 +184,13 @@ def settle(feeds: Feeds, start: Phases) -> Phases:
         error = np.abs(residual).max(axis=(1, 2))
         # A model that is itself solved by iteration may be too noisy for the full tolerance.
         done = error <= newton.TOLERANCE * (1 if iteration < 50 else 10)
-        result[rows[done]] = phases[done]
-        if done.all():
-            return result
-        if not np.isfinite(error).all():
+        result[rows], converged[rows] = phases, done
+        if not (going := ~done & np.isfinite(error)).any():
             break
-        rows, feeds, phases = rows[~done], feeds[~done], phases[~done]
-        step = _newton_step(feeds, phases, potentials[~done], residual[~done], supplier[~done])
-        phases = _line_search(feeds, phases, step, _energy(phases, potentials[~done]))
-    raise ConvergenceError(f"the phase split did not converge at {feeds.T[0]:g} K")
+        rows, feeds, phases = rows[going], feeds[going], phases[going]
+        step = _newton_step(feeds, phases, potentials[going], residual[going], supplier[going])
+        phases = _line_search(feeds, phases, step, _energy(phases, potentials[going]))
+    return result, converged
 
 
 def _energy(phases: Phases, potentials: Floats) -> Floats:

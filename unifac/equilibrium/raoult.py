@@ -1,4 +1,4 @@
-"""Saturation by modified Raoult's law, y_i p = x_i gamma_i p_sat_i, for many states at once.
+"""Saturation by the extended Raoult's law, y_i p Phi_i = x_i gamma_i p_sat_i, for many states at once.
 
 A liquid that splits boils with the activities that its phases share, and a vapour condenses to the
 liquid that lies lowest under its tangent plane. So no result is a metastable state.
@@ -19,6 +19,7 @@ from unifac.equilibrium.model import ActivityModel, LnGamma, ln_gamma_of, overfl
 from unifac.equilibrium.phases import Feeds, Phases, settle, stable_phases
 from unifac.equilibrium.stability import lowest_liquid
 from unifac.errors import InputError
+from unifac.models.vapor import IDEAL_GAS, Vapor
 from unifac.support.arrays import Floats
 from unifac.support.newton import ABSENT, ln_fractions, ln_sum
 from unifac.support.roots import rising_root
@@ -67,10 +68,11 @@ def joined(parts: Sequence[States]) -> States:
 
 @dataclass(frozen=True)
 class Raoult:
-    """A liquid model under an ideal vapour. Conditions are (S,) and compositions (S, n)."""
+    """A liquid model under a vapour. Conditions are (S,) and compositions (S, n)."""
 
     ln_gamma: LnGamma
     curves: tuple[VaporPressureCurve, ...]
+    vapor: Vapor = IDEAL_GAS
 
     @staticmethod
     def of(mix: ActivityModel) -> Raoult:
@@ -95,6 +97,10 @@ class Raoult:
         p_sat = np.stack([curve(T) for curve in self.curves], axis=-1)
         return np.log(np.fmin(np.fmax(p_sat, 1e-100), 1e100))
 
+    def over(self, T: Floats, ln_a: Floats) -> tuple[Floats, Floats]:
+        """ln p (S,) and y (S, n) over liquids with these ln activities."""
+        return self.vapor.over(T, ln_a, self.ln_p_sat(T))
+
     @np.errstate(all="ignore")
     def bubble_pressure(self, T: Floats, x: Floats) -> States:
         """The liquids x at their boiling pressures."""
@@ -117,10 +123,8 @@ class Raoult:
     @np.errstate(all="ignore")
     def unsplit_pressure(self, T: Floats, x: Floats) -> States:
         """The bubble points that x would have as single liquids, be these stable or not."""
-        ln_partial = np.log(x) + self.ln_gamma(T, x) + self.ln_p_sat(T)
-        ln_p = ln_sum(ln_partial)
-        y = np.exp(ln_partial - ln_p)
-        return States(T, np.exp(ln_p[:, 0]), x, y, x[:, None], np.ones((len(T), 1)))
+        ln_p, y = self.over(T, np.log(x) + self.ln_gamma(T, x))
+        return States(T, np.exp(ln_p), x, y, x[:, None], np.ones((len(T), 1)))
 
     @np.errstate(all="ignore")
     def unsplit_temperature(
@@ -128,9 +132,7 @@ class Raoult:
     ) -> tuple[Floats, NDArray[np.bool_]]:
         """Where x would boil as single liquids, and whether they do. If not, T is the guess."""
         ln_x, guess = np.log(x), self._first_guess(x) if start is None else start
-        T, found = _temperature(
-            lambda T: ln_sum(ln_x + self.ln_gamma(T, x) + self.ln_p_sat(T))[:, 0], p, guess
-        )
+        T, found = _temperature(lambda T: self.over(T, ln_x + self.ln_gamma(T, x))[0], p, guess)
         return np.where(found, T, guess), found
 
     @np.errstate(all="ignore")
@@ -161,9 +163,8 @@ class Raoult:
         return z @ [min(max(350.0, curve.T_min), curve.T_max) for curve in self.curves]
 
     def _boiling(self, feeds: Feeds, phases: Phases, x: Floats) -> States:
-        ln_partial = np.where(x > 0, feeds.plane(phases) + self.ln_p_sat(feeds.T), -np.inf)
-        ln_p = ln_sum(ln_partial)
-        return States(feeds.T, np.exp(ln_p[:, 0]), x, np.exp(ln_partial - ln_p), *phases.liquids(x))
+        ln_p, y = self.over(feeds.T, np.where(x > 0, feeds.plane(phases), -np.inf))
+        return States(feeds.T, np.exp(ln_p), x, y, *phases.liquids(x))
 
     def _boil_in_layers(self, feeds: Feeds, phases: Phases, p: Floats) -> tuple[Floats, Phases]:
         """Boiling temperatures (S,) of feeds that may split, and their liquids there."""
@@ -172,7 +173,7 @@ class Raoult:
             nonlocal phases
             moved = replace(feeds, T=T)
             phases = solve(moved, phases)
-            return ln_sum(moved.plane(phases) + self.ln_p_sat(T))[:, 0]
+            return self.over(T, moved.plane(phases))[0]
 
         # Following the phases is cheap. The second pass confirms them, mostly in its first call.
         T = feeds.T

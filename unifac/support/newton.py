@@ -3,10 +3,14 @@
 Both work on logarithms of mole fractions, so that a trace keeps all its digits.
 """
 
+from collections.abc import Callable
+from typing import TypeAlias
+
 import numpy as np
 
-from unifac.equilibrium.model import LnGamma
 from unifac.support.arrays import Floats
+
+LnGamma: TypeAlias = Callable[[Floats, Floats], Floats]
 
 ABSENT = 1e-250
 """Stands in for a mole fraction of zero, so that no solver needs a special case for it."""
