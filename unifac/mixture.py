@@ -3,18 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
-from itertools import combinations
 from math import inf, isfinite
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from unifac.compounds import Component, Compound, find_compound
+from unifac.compounds import Component, Compound
 from unifac.errors import InputError, NoUncertaintyError
-from unifac.groups import describe_groups, main_groups_of, volumes_and_areas
-from unifac.models.unifac import UnifacKernel
 from unifac.support.arrays import (
     SUM_TOLERANCE,
     Floats,
@@ -23,18 +19,17 @@ from unifac.support.arrays import (
     as_positive,
     state_shape,
 )
-from unifac.tables import DEFAULT_TABLE, Table, TableLike, load_table
+from unifac.tables import DEFAULT_TABLE, TableLike, load_table
+from unifac.uncertainty.protocol import LiquidUncertainty, Model
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from unifac.uncertainty import MixtureUncertainty, PlausibleModel
 
 _LN_LARGEST_FLOAT = 709.78
 
 
 class Mixture:
-    """Original UNIFAC for any number of components.
+    """The `liquid` that a table gives any number of components, with checks of the input.
 
     A component is a name, CAS number, SMILES, InChIKey, `{subgroup id: count}` or `Compound`.
     Throughout, T (...) is in K, and mole fractions x (..., n) broadcast against it.
@@ -43,17 +38,13 @@ class Mixture:
     def __init__(self, components: Iterable[Component], table: TableLike = DEFAULT_TABLE) -> None:
         if isinstance(components, str | Mapping) or not isinstance(components, Iterable):
             raise InputError('give the components as a list, such as ["ethanol", "water"]')
-        self.compounds = tuple(find_compound(component) for component in components)
+        self.table = load_table(table)
+        self.compounds = tuple(map(self.table.find_compound, components))
         if not self.compounds:
             raise InputError("a mixture needs at least one component")
         _refuse_repeats(self.compounds)
-        self.table = load_table(table)
-        molecules = [compound.groups for compound in self.compounds]
-        self.main_groups = main_groups_of(*molecules)
-        self.kernel = UnifacKernel(
-            *volumes_and_areas(molecules, self.main_groups),
-            self.table.interactions(self.main_groups),
-        )
+        self.liquid = self.table.liquid(self.compounds)
+        self.kernel, self.main_groups = self.liquid.groups.kernel, self.liquid.groups.main_groups
 
     @property
     def names(self) -> list[str]:
@@ -68,8 +59,17 @@ class Mixture:
     @property
     def predicted_pairs(self) -> list[tuple[int, int]]:
         """The pairs used whose values are neither published, relearned nor the user's own."""
-        pairs = combinations(self.main_groups, 2)
-        return [pair for pair in pairs if _is_predicted(self.table, *pair)]
+        return self.table.predicted_pairs(self.main_groups)
+
+    @property
+    def zeroed_pairs(self) -> list[tuple[int, int]]:
+        """The unpublished pairs used that the table sets to zero, which is no estimate."""
+        return self.table.zeroed_pairs(self.main_groups)
+
+    @property
+    def has_intervals(self) -> bool:
+        """Whether the table gives intervals and plausible models."""
+        return self.table.has_intervals
 
     @np.errstate(all="ignore")
     def ln_gamma(self, T: ArrayLike, x: ArrayLike) -> Floats:
@@ -77,7 +77,10 @@ class Mixture:
         if isinstance(T, float | int) and (single := self._ln_gamma_single(T, x)) is not None:
             return single
         T, x = self._state(T, x)
-        return _finite(self.kernel.ln_gamma(T, x), T)
+        values = self.liquid.ln_gamma(T, x)
+        if not np.isfinite(values.sum()):
+            raise InputError(f"UNIFAC overflows at T = {T.min():g} K; temperatures are in kelvin")
+        return values
 
     def gamma(self, T: ArrayLike, x: ArrayLike) -> Floats:
         """Activity coefficients (..., n)."""
@@ -105,12 +108,12 @@ class Mixture:
         y = as_fractions(y, len(self.compounds), "vapour mole fractions")
         return self._uncertainty().ln_pressure_margin(T, x, y, as_level(level))
 
-    def plausible_models(self, count: int = 64) -> list[PlausibleModel]:
+    def plausible_models(self, count: int = 64) -> list[Model]:
         """Models with `ln_gamma(T, x)` that scatter as the intervals say, the same on each call.
 
         Each obeys Gibbs-Duhem, so solving with all of them gives an interval for any result.
         """
-        return self._uncertainty().plausible_models(count)
+        return list(self._uncertainty().plausible_models(count))
 
     def _ln_gamma_single(self, T: float, x: ArrayLike) -> Floats | None:
         """The quick way for one plainly valid state. None leaves all else to the full checks."""
@@ -125,7 +128,7 @@ class Mixture:
         fractions = x.tolist()
         if not (min(fractions) >= 0 and abs(sum(fractions) - 1) <= SUM_TOLERANCE):
             return None
-        values = self.kernel.ln_gamma_single(T, x)
+        values = self.liquid.ln_gamma(T, x)
         return values if isfinite(sum(values.tolist())) else None
 
     def _state(self, T: ArrayLike, x: ArrayLike) -> tuple[Floats, Floats]:
@@ -133,45 +136,32 @@ class Mixture:
         state_shape(T, x)
         return T, x
 
-    def _uncertainty(self) -> MixtureUncertainty:
-        if self.table.uncertainty is None:
+    def _uncertainty(self) -> LiquidUncertainty:
+        if (found := self.liquid.uncertainty) is None:
             raise NoUncertaintyError(
                 f"table {self.table.name!r} carries no posterior, so it gives no interval; "
                 "use filled, refit, paper or a fit's folder"
             )
-        return self.table.uncertainty.of_mixture(self.kernel, self.main_groups)
+        return found
 
     def __repr__(self) -> str:
-        parts = "; ".join(f"{c.name} = {describe_groups(c.groups)}" for c in self.compounds)
+        describe = self.table.scheme.describe_groups
+        parts = "; ".join(f"{c.name} = {describe(c.groups)}" for c in self.compounds)
         return f"<Mixture with table {self.table.name!r}: {parts}>"
 
     def _repr_html_(self) -> str:
         from unifac.support.display import html_card
 
         facts = {
-            " ".join(filter(None, (c.name, c.smiles))): describe_groups(c.groups)
+            " ".join(filter(None, (c.name, c.smiles))): self.table.scheme.describe_groups(c.groups)
             for c in self.compounds
         }
         return html_card(f"Mixture with table {self.table.name}", facts, self.pairs)
 
 
-@lru_cache(maxsize=4096)
-def _is_predicted(table: Table, m: int, n: int) -> bool:
-    # A screening asks for the same few pairs thousands of times.
-    return bool(table.pair(m, n)["predicted"])
-
-
 def _refuse_repeats(compounds: tuple[Compound, ...]) -> None:
-    # Isomers share their groups, so groups alone do not make two compounds the same.
     seen: set[object] = set()
     for compound in compounds:
-        identity = compound.inchikey or (compound.name, tuple(compound.groups.items()))
-        if identity in seen:
+        if compound.identity in seen:
             raise InputError(f"component {compound.name!r} is repeated; list each one once")
-        seen.add(identity)
-
-
-def _finite(ln_gamma: Floats, T: Floats) -> Floats:
-    if not np.isfinite(ln_gamma.sum()):
-        raise InputError(f"UNIFAC overflows at T = {T.min():g} K; temperatures are in kelvin")
-    return ln_gamma
+        seen.add(compound.identity)

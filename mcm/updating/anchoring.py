@@ -5,6 +5,7 @@ import pandas as pd
 
 from mcm.inference.observations import Observations
 from mcm.updating.sensitivity import linearised
+from unifac.schemes import ORIGINAL
 from unifac.support.arrays import Floats
 from unifac.uncertainty import Uncertainty
 from unifac.uncertainty.anchors import Anchors, binary_key, key_molecules
@@ -50,7 +51,7 @@ def held_predictions(anchors: Anchors, a: Floats) -> Observations:
     The prior of an update treats pairs as independent, so alone it would forget how earlier data
     tied them together. `anchors` must not be empty.
     """
-    volumes, areas = zip(*map(key_molecules, anchors), strict=True)
+    volumes, areas = zip(*(key_molecules(key, ORIGINAL) for key in anchors), strict=True)
     parts = []
     for number, (key, rows) in enumerate(anchors.items()):
         T, x, _ = rows.T

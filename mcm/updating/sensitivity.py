@@ -45,7 +45,7 @@ def ln_gamma_slopes(kernel: UnifacKernel, T: Floats, x: Floats) -> Floats:
     """d ln gamma / d a_mn (S, n, G, G) in 1/K, at T (S,) in K and x (S, n)."""
     groups = len(kernel.a)
     nudges = _STEP_K * np.eye(groups**2).reshape(-1, groups, groups) * (1 - np.eye(groups))
-    nudged = residual_under(kernel.area, kernel.a + nudges, T, x)
+    nudged = residual_under(kernel.area, kernel.interactions.shifted(nudges[:, None]), T, x)
     # The first nudge falls on the diagonal, so it is the table itself.
     return ((nudged - nudged[..., :1]) / _STEP_K).reshape(*x.shape, groups, groups)
 

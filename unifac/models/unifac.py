@@ -1,4 +1,4 @@
-"""Original UNIFAC (Fredenslund, Jones and Prausnitz 1975, AIChE J. 21, 1086), with z = 10.
+"""UNIFAC (Fredenslund, Jones and Prausnitz 1975, AIChE J. 21, 1086), with z = 10.
 
 Subgroups of one main group share their interactions, so the residual part needs only each
 molecule's area per main group. With s_in = sum_m area_im psi_mn and S_n = sum_i x_i s_in,
@@ -9,23 +9,25 @@ where A_n = sum_i x_i area_in and qbar = sum_i x_i q_i. Nothing divides by a mol
 x = 0 is exact. The functions here keep states on the last axis, which is what makes NumPy fast.
 """
 
-from dataclasses import dataclass
+from __future__ import annotations
+
 from functools import cached_property
 from math import log
 from typing import NamedTuple
 
 import numpy as np
 
+from unifac.schemes import Interactions
 from unifac.support.arrays import Floats, blocks
 
 BLOCK_SIZE = 4096
 """States evaluated at once: the scratch arrays stay in cache, and memory stays bounded."""
 
 
-def combinatorial_part(volume: Floats, q: Floats, x: Floats) -> Floats:
+def combinatorial_part(volume: Floats, q: Floats, x: Floats, volume_power: float = 1.0) -> Floats:
     """ln gamma^C (n, S) from volumes (n,), areas (n,) and mole fractions (n, S)."""
-    V = volume[:, None] / (volume @ x)
-    V_over_F = V * (q @ x) / q[:, None]
+    V = volume[:, None] ** volume_power / (volume**volume_power @ x)
+    V_over_F = (volume / q)[:, None] * (q @ x) / (volume @ x)
     return 1 - V + np.log(V) - 5 * q[:, None] * (1 - V_over_F + np.log(V_over_F))
 
 
@@ -50,29 +52,40 @@ class _Plan(NamedTuple):
     """ln gamma as a weighted sum of K terms that all components share.
 
     Exponentials and logarithms take most of a batch's time, and this form needs the fewest. With
-    rbar = sum_i x_i r_i, the terms are ln(1 / rbar), ln(qbar / rbar), each ln(S_n / qbar), P of the
-    ln(s_in / q_i), each sum_n psi_mn A_n / S_n, 1 / rbar, qbar / rbar and 1.
+    the means rbar of r and vbar of r^volume_power, the terms are ln(1 / vbar), ln(qbar / rbar),
+    each ln(S_n / qbar), P of the ln(s_in / q_i), each sum_n psi_mn A_n / S_n, 1 / vbar,
+    qbar / rbar and 1.
     """
 
-    means: Floats  # (2 + G, n), from x to rbar, qbar and A_n
+    means: Floats  # (3 + G, n), from x to vbar, rbar, qbar and A_n
     pure: Floats  # (P, G * G), from psi to s_in / q_i
-    exponents: Floats  # -a beside the diagonal
+    exponents: Floats  # (G - 1, G, K), the coefficients beside the diagonal
     whole: Floats  # (K, n), the weights for ln gamma
     residual: Floats  # (K, n), those for its residual part
 
 
-@dataclass(frozen=True, eq=False)
 class UnifacKernel:
     """UNIFAC for fixed molecules. It does not check its input.
 
-    `volume` (n,) holds r_i, `area` (n, G) each molecule's area per main group, and `a` (G, G) the
-    interactions in K, with psi_mn = exp(-a_mn / T) and a_mm = 0. T (...) in K and x (..., n)
-    broadcast.
+    `volume` (n,) holds r_i, and `area` (n, G) each molecule's area per main group. `interactions`
+    may be a_mn alone (G, G) in K. T (...) in K and x (..., n) broadcast.
     """
 
-    volume: Floats
-    area: Floats
-    a: Floats
+    def __init__(
+        self,
+        volume: Floats,
+        area: Floats,
+        interactions: Interactions | Floats,
+        volume_power: float = 1.0,
+    ) -> None:
+        self.volume, self.area, self.volume_power = volume, area, volume_power
+        self.interactions = Interactions.of(interactions)
+        self.a, *self._b_and_c = self.interactions.coefficients
+
+    def shifted(self, offsets: Floats) -> UnifacKernel:
+        """The same molecules, with `offsets` (L, G, G) added to the first L coefficients."""
+        interactions = self.interactions.shifted(offsets)
+        return UnifacKernel(self.volume, self.area, interactions, self.volume_power)
 
     def ln_gamma(self, T: Floats | float, x: Floats) -> Floats:
         """ln gamma (..., n)."""
@@ -85,24 +98,28 @@ class UnifacKernel:
     def ln_gamma_single(self, T: float, x: Floats) -> Floats:
         """ln gamma (n,) of one state, rearranged to need the fewest NumPy calls."""
         sizes, weights = self._size_terms
-        volume, area = sizes.dot(x).tolist()
-        s = self.area.dot(np.exp(self.a / -T))
+        powered, volume, area = sizes.dot(x).tolist()
+        exponent = self.a / -T
+        for power, coefficient in enumerate(self._b_and_c):
+            exponent -= coefficient * T**power
+        s = self.area.dot(np.exp(exponent))
         S = x.dot(s)
-        result = weights.dot((1.0, 1 / volume, area / volume, log(volume), log(area)))
+        logs = log(powered), log(volume), log(area)
+        result = weights.dot((1.0, 1 / powered, area / volume, *logs))
         result += np.vecdot(self.area, np.log(s / S))
         result -= s.dot(x.dot(self.area) / S)
         return result
 
     @cached_property
     def _size_terms(self) -> tuple[Floats, Floats]:
-        """r and q (2, n), and the factors (n, 5) of all terms that hold only their means."""
-        r, q = self.volume, self.area.sum(axis=1)
-        constant = 1 + np.log(r) - 4 * q - 5 * q * np.log(r) + 4 * q * np.log(q)
-        return np.array([r, q]), np.column_stack([constant, -r, 5 * r, 5 * q - 1, -4 * q])
+        """v, r and q (3, n), and the factors (n, 6) of all terms that hold only their means."""
+        v, r, q = self.volume**self.volume_power, self.volume, self.area.sum(axis=1)
+        constant = 1 + np.log(v) - 4 * q - 5 * q * np.log(r) + 4 * q * np.log(q)
+        return np.array([v, r, q]), np.c_[constant, -v, 5 * r, -np.ones_like(q), 5 * q, -4 * q]
 
     @cached_property
     def _plan(self) -> _Plan:
-        r, q = self.volume, self.area.sum(axis=1)
+        v, r, q = self.volume**self.volume_power, self.volume, self.area.sum(axis=1)
         shares, count = self.area / q[:, None], len(self.a)
         # ln(s_in / q_i) is needed only where molecule i has group n, and has others too.
         molecules, groups = np.nonzero((shares != 0) & (shares != 1))
@@ -114,9 +131,10 @@ class UnifacKernel:
         unused = np.zeros((2, len(q)))
         residual = np.vstack([unused, -self.area.T, own, -self.area.T, unused, q])
         whole = residual.copy()
-        whole[0], whole[1], whole[-3], whole[-2] = 1, -5 * q, -r, 5 * r
-        whole[-1] += 1 + np.log(r) - 5 * q * (1 + np.log(r / q))
-        means, exponents = np.vstack([r, q, self.area.T]), _off_diagonal(-self.a)
+        whole[0], whole[1], whole[-3], whole[-2] = 1, -5 * q, -v, 5 * r
+        whole[-1] += 1 + np.log(v) - 5 * q * (1 + np.log(r / q))
+        means = np.vstack([v, r, q, self.area.T])
+        exponents = _off_diagonal(np.moveaxis(self.interactions.coefficients, 0, -1))
         return _Plan(means, pure.reshape(len(terms), count**2), exponents, whole, residual)
 
     def _in_blocks(self, T: Floats | float, x: Floats, weights: Floats) -> Floats:
@@ -136,11 +154,11 @@ class UnifacKernel:
                 psi = np.ones((count, count, 1 if isothermal else size))
                 unlike = _off_diagonal(psi)
             kelvin = T.reshape(1) if isothermal else next(temperatures)[1][:, 0]
-            np.exp(np.multiply(plan.exponents[..., None], 1 / kelvin, out=unlike), out=unlike)
+            np.exp(plan.exponents @ self.interactions.powers(kelvin), out=unlike)
             means = plan.means @ block.T
             terms[0] = np.divide(1, means[0], out=terms[-3])
-            terms[1] = np.multiply(means[1], terms[-3], out=terms[-2])
-            theta = np.divide(means[2:], means[1], out=means[2:])
+            terms[1] = np.divide(means[2], means[1], out=terms[-2])
+            theta = np.divide(means[3:], means[2], out=means[3:])
             theta /= np.einsum("ms,mns->ns", theta, psi, out=terms[2 : 2 + count])
             np.einsum("ns,mns->ms", theta, psi, out=terms[logs:-3])
             terms[2 + count : logs] = plan.pure @ psi.reshape(count**2, -1)

@@ -7,9 +7,9 @@ import numpy as np
 
 from unifac.errors import InputError, UnifacWarning
 from unifac.groups import MAIN_GROUPS, POSITION, pair_label
+from unifac.schemes import ORIGINAL
 from unifac.support.arrays import Floats
 from unifac.support.resources import data_path
-from unifac.tables.published import published_interactions
 
 _NUMBERS = list(MAIN_GROUPS)
 _ROUNDING_K = 0.51
@@ -47,7 +47,7 @@ def _refuse_transposed_copy(label: str, a: Floats, known: Floats, whose: str) ->
 
 def _doubt(a: Floats) -> str:
     """What makes `a` resemble the published table transposed, if anything does."""
-    published = published_interactions()
+    published = ORIGINAL.published.a
     telling = _telling(a, published)
     exact = np.abs(a - published.T) < _ROUNDING_K
     if len(swapped := np.argwhere(np.triu(telling & exact & exact.T))):
@@ -69,7 +69,7 @@ def check_direction(label: str, a: Floats) -> None:
     Resemblance cannot expose a fit of the paper's model. There a_mn - a_nm = U_nn - U_mm, which
     hardly follows the published differences.
     """
-    _refuse_transposed_copy(label, a, published_interactions(), "published values")
+    _refuse_transposed_copy(label, a, ORIGINAL.published.a, "published values")
     for name, known in _shipped_interactions().items():
         _refuse_transposed_copy(label, a, known, f"values of the table {name}")
     if doubt := _doubt(a):

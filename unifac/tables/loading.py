@@ -9,10 +9,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from unifac.errors import ConvergenceError, InputError
-from unifac.groups import POSITION
+from unifac.schemes import ORIGINAL
 from unifac.support.files import PathLike
 from unifac.support.resources import data_path
-from unifac.tables.published import published_interactions
 from unifac.tables.table import Table
 from unifac.uncertainty import Uncertainty
 
@@ -105,7 +104,7 @@ def _read_folder(folder: Path, name: str) -> Table:
 
 @cache
 def _named_table(name: str) -> Table:
-    published = published_interactions()
+    published = ORIGINAL.published.a
     if name == "public":
         return Table(name, published, "published")
     if name == "zero":
@@ -114,5 +113,6 @@ def _named_table(name: str) -> Table:
     if name == "unifac2":
         from thermo.unifac import UF2IP
 
-        return Table(name, [[UF2IP[m][n] for n in POSITION] for m in POSITION], "unifac2")
+        groups = ORIGINAL.main_groups
+        return Table(name, [[UF2IP[m][n] for n in groups] for m in groups], "unifac2")
     return _read_folder(data_path("tables", name), name)

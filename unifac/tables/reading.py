@@ -10,10 +10,10 @@ import numpy as np
 
 from unifac.errors import InputError, UnifacWarning
 from unifac.groups import COMPLETED_GROUPS, MAIN_GROUPS, POSITION, find_main_group, pair_label
+from unifac.schemes import ORIGINAL
 from unifac.support.arrays import Floats
 from unifac.support.units import temperature_unit
 from unifac.tables.direction import check_direction
-from unifac.tables.published import published_interactions
 from unifac.tables.table import MISSING, SOURCES, Table
 from unifac.tabular import Block, Columns, Sheet, read_sheets
 from unifac.tabular.block import is_units_row
@@ -214,7 +214,7 @@ def _first_pair(mask: np.ndarray) -> str:
 
 def _sources(label: str, entries: _Entries) -> np.ndarray:
     """Each value's source: the file's word for it, unless the value itself belies that."""
-    a, source, published = entries.a, entries.source.copy(), published_interactions()
+    a, source, published = entries.a, entries.source.copy(), ORIGINAL.published.a
     unstated = ~np.isin(source.astype(str), list(SOURCES))
     same, zeros = a == published, (a == 0) & np.isnan(published)
     same, zeros = same & same.T, zeros & zeros.T

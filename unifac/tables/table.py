@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from unifac.compounds import Component, Compound, find_compound
 from unifac.errors import InputError, MissingParameterError
-from unifac.groups import COMPLETED_GROUPS, MAIN_GROUPS, POSITION, find_main_group, pair_label
+from unifac.models.unifac import UnifacKernel
+from unifac.schemes import ORIGINAL, Interactions, Scheme
 from unifac.support.arrays import Floats
-from unifac.tables.published import is_published
+from unifac.tables.liquid import GroupTerm, Liquid
+from unifac.uncertainty import Uncertainty
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from unifac.uncertainty import Uncertainty
 
 MISSING = "missing"
 SOURCES = {
@@ -35,23 +38,26 @@ PAIR_COLUMNS = (
 )
 
 
-def _over_all_groups(values: ArrayLike, fill: object, dtype: type) -> NDArray[Any]:
-    """A scalar, a 50 x 50 or a full array, as a full array."""
-    array: NDArray[Any] = np.asarray(values, dtype=dtype)
-    size = len(MAIN_GROUPS)
-    if array.shape not in ((), (COMPLETED_GROUPS, COMPLETED_GROUPS), (size, size)):
-        raise InputError(f"a table is {COMPLETED_GROUPS} x {COMPLETED_GROUPS}, not {array.shape}")
-    full: NDArray[Any] = np.full((size, size), fill, dtype=dtype)
-    end = len(array) if array.ndim else size
-    full[:end, :end] = array
+def _over_all_groups(values: ArrayLike, fill: object, scheme: Scheme) -> NDArray[Any]:
+    """A scalar, or arrays over the completed or all main groups, as (K, all, all)."""
+    kind = object if isinstance(fill, str) else float
+    array: NDArray[Any] = np.asarray(values, dtype=kind)
+    size, count = scheme.size, len(scheme.numbers)
+    stack = array.shape[:-2] or (1,)
+    if array.shape[-2:] not in ((), (size, size), (count, count)) or len(stack) > 1:
+        raise InputError(f"a table is {size} x {size}, not {array.shape}")
+    full: NDArray[Any] = np.full((*stack, count, count), fill, dtype=kind)
+    end = array.shape[-1] if array.ndim else count
+    full[:, :end, :end] = array
     return full
 
 
 class Table:
     """Interactions a_mn in K, with psi_mn = exp(-a_mn / T). A missing one is NaN, never zero.
 
-    `a`, `sd` and `source` are 50 x 50, with main group m in row m - 1. Their `full_` twins add the
-    main groups above 50, in the rows given by `unifac.groups.POSITION`.
+    `a`, `sd` and `source` cover the main groups that its `scheme` completes: in original UNIFAC
+    they are 50 x 50, with main group m in row m - 1. Their `full_` twins and `coefficients` cover
+    all main groups. `scheme.position` gives the rows.
     """
 
     def __init__(
@@ -61,76 +67,116 @@ class Table:
         source: ArrayLike = "user",
         sd: ArrayLike = np.nan,
         uncertainty: Uncertainty | None = None,
+        *,
+        scheme: Scheme = ORIGINAL,
     ) -> None:
-        self.name = name
-        self.uncertainty = uncertainty
-        self.full_a: Floats = _over_all_groups(a, np.nan, float)
-        self.full_sd: Floats = _over_all_groups(sd, np.nan, float)
-        self.full_source = _over_all_groups(source, MISSING, object)
-        if np.isinf(self.full_a).any():
+        self.name, self.scheme, self.uncertainty = name, scheme, uncertainty
+        values: Floats = _over_all_groups(a, np.nan, scheme)
+        self.full_sd: Floats = _over_all_groups(sd, np.nan, scheme)[0]
+        self.full_source = _over_all_groups(source, MISSING, scheme)[0]
+        diagonal = np.eye(len(scheme.numbers), dtype=bool)
+        if np.isinf(values).any():
             raise InputError(f"table {name!r} has an infinite interaction")
-        if np.nan_to_num(np.diag(self.full_a)).any():
+        if np.nan_to_num(values[:, diagonal]).any():
             raise InputError(f"table {name!r} has a diagonal that is not zero")
-        np.fill_diagonal(self.full_a, 0.0)
-        self.full_source[np.isnan(self.full_a)] = MISSING
+        values[:, diagonal] = 0.0
+        self.full_source[np.isnan(values[0])] = MISSING
         # Loaded tables are cached and shared.
-        for array in (self.full_a, self.full_sd, self.full_source):
+        for array in (values, self.full_sd, self.full_source):
             array.flags.writeable = False
+        self.coefficients, self.full_a = Interactions(values), values[0]
+        self._completed = (slice(scheme.size),) * 2
 
     @property
     def a(self) -> Floats:
-        """a_mn in K (50, 50)."""
-        return self.full_a[:COMPLETED_GROUPS, :COMPLETED_GROUPS]
+        """a_mn in K."""
+        return self.full_a[self._completed]
 
     @property
     def sd(self) -> Floats:
-        """Posterior standard deviation of a_mn in K (50, 50); NaN where the table gives none."""
-        return self.full_sd[:COMPLETED_GROUPS, :COMPLETED_GROUPS]
+        """Posterior standard deviation of a_mn in K; NaN where the table gives none."""
+        return self.full_sd[self._completed]
 
     @property
     def source(self) -> NDArray[np.object_]:
-        """Where each value comes from (50, 50): a key of `SOURCES`, or "missing"."""
-        return self.full_source[:COMPLETED_GROUPS, :COMPLETED_GROUPS]
+        """Where each value comes from: a key of `SOURCES`, or "missing"."""
+        return self.full_source[self._completed]
 
-    def missing_pairs(self, main_groups: Sequence[int]) -> tuple[tuple[int, int], ...]:
-        """The pairs among these main groups that lack a value in either direction."""
-        return tuple(
-            (m, n)
-            for m, n in combinations(sorted(main_groups), 2)
-            if np.isnan(
-                self.full_a[POSITION[m], POSITION[n]] + self.full_a[POSITION[n], POSITION[m]]
-            )
-        )
+    @property
+    def has_intervals(self) -> bool:
+        """Whether its liquids have an uncertainty."""
+        return self.uncertainty is not None
 
-    def interactions(self, main_groups: Sequence[int]) -> Floats:
-        """a_mn in K among these main groups (G, G). A missing pair is an error."""
-        rows = [POSITION[number] for number in main_groups]
-        a = self.full_a[np.ix_(rows, rows)]
-        if np.isnan(a).any():
+    def find_compound(self, component: Component) -> Compound:
+        """The compound, with groups of this table's scheme."""
+        return find_compound(component)
+
+    def liquid(self, compounds: Iterable[Compound]) -> Liquid:
+        """The model of these compounds, for callers that need no check of T and x."""
+        return Liquid(self.group_term([self.find_compound(one).groups for one in compounds]))
+
+    def group_term(self, molecules: Sequence[Mapping[int, int]]) -> GroupTerm:
+        """UNIFAC for molecules that are given as `{subgroup: count}`."""
+        main_groups = self.scheme.main_groups_of(*molecules)
+        sizes = self.scheme.volumes_and_areas(molecules, main_groups)
+        kernel = UnifacKernel(*sizes, self.among(main_groups), self.scheme.volume_power)
+        return GroupTerm(kernel, main_groups, self.uncertainty)
+
+    def among(self, main_groups: Sequence[int]) -> Interactions:
+        """The interactions among these main groups. A missing pair is an error."""
+        scheme, found = self.scheme, self.coefficients.among(self.scheme.rows(main_groups))
+        if np.isnan(found.a).any():
             missing = self.missing_pairs(main_groups)
             remedy = (
-                "the table 'filled' predicts the gaps"
-                if max(n for _, n in missing) <= COMPLETED_GROUPS
-                else "main groups above 50 work only where published, in 'public' and 'filled'"
+                f"the table {scheme.filled!r} predicts the gaps"
+                if scheme.completes(n for _, n in missing)
+                else f"main groups above {scheme.completed[-1]} work only where published, in "
+                f"'public' and {scheme.filled!r}"
             )
-            labels = ", ".join(pair_label(m, n) for m, n in missing)
+            labels = ", ".join(scheme.pair_label(m, n) for m, n in missing)
             raise MissingParameterError(
                 f"table {self.name!r} has no parameters for pair {labels}; {remedy}", missing
             )
-        return a
+        return found
+
+    def interactions(self, main_groups: Sequence[int]) -> Floats:
+        """a_mn in K among these main groups (G, G). A missing pair is an error."""
+        return self.among(main_groups).a
+
+    def missing_pairs(self, main_groups: Sequence[int]) -> tuple[tuple[int, int], ...]:
+        """The pairs among these main groups that lack a value in either direction."""
+        return tuple(self._pairs_where(np.isnan(self.full_a + self.full_a.T), main_groups))
+
+    def predicted_pairs(self, main_groups: Sequence[int]) -> list[tuple[int, int]]:
+        """Those whose values are neither published, relearned nor the user's own."""
+        return self._pairs_where(self._predicted, main_groups)
+
+    def zeroed_pairs(self, main_groups: Sequence[int]) -> list[tuple[int, int]]:
+        """Those that are unpublished and set to zero, which is no estimate."""
+        return self._pairs_where(self.full_source == "zero", main_groups)
+
+    @cached_property
+    def _predicted(self) -> NDArray[np.bool_]:
+        unpublished = np.isnan(self.scheme.published.a) & (self.full_source != "user")
+        return np.asarray(unpublished | (self.full_source == "predicted"))
+
+    def _pairs_where(self, mask: NDArray[Any], groups: Sequence[int]) -> list[tuple[int, int]]:
+        row = self.scheme.position
+        return [(m, n) for m, n in combinations(sorted(groups), 2) if mask[row[m], row[n]]]
 
     def pair(self, first: int | str, second: int | str) -> dict[str, Any]:
         """All that is known of one pair of main groups, given by number or name.
 
         `systems` counts the measured systems in training that contain the pair (None if unknown).
         """
-        m, n = find_main_group(first), find_main_group(second)
-        self.interactions((m, n))
-        forward, backward = (POSITION[m], POSITION[n]), (POSITION[n], POSITION[m])
-        source = self.full_source[forward]
-        predicted = source == "predicted" or (source != "user" and not is_published(m, n))
+        scheme = self.scheme
+        m, n = scheme.find_main_group(first), scheme.find_main_group(second)
+        self.among((m, n))
+        forward = scheme.position[m], scheme.position[n]
+        backward, source = forward[::-1], self.full_source[forward]
+        predicted = bool(self._predicted[forward])
         values = (
-            *(m, n, MAIN_GROUPS[m], MAIN_GROUPS[n]),
+            *(m, n, scheme.main_groups[m], scheme.main_groups[n]),
             *(float(self.full_a[forward]), float(self.full_a[backward])),
             *(float(self.full_sd[forward]), float(self.full_sd[backward])),
             *(source, predicted, self.uncertainty.systems(m, n) if self.uncertainty else None),
@@ -141,7 +187,7 @@ class Table:
         """A row like `pair` for each unordered pair that has values, among these main groups."""
         import pandas as pd
 
-        groups = sorted(MAIN_GROUPS if main_groups is None else main_groups)
+        groups = sorted(self.scheme.main_groups if main_groups is None else main_groups)
         missing = set(self.missing_pairs(groups))
         rows = [self.pair(*pair) for pair in combinations(groups, 2) if pair not in missing]
         return pd.DataFrame(rows, columns=list(PAIR_COLUMNS))
@@ -150,8 +196,8 @@ class Table:
         """Columns m, n, a_K, sd_K, source; a row for each ordered pair that has a value."""
         import pandas as pd
 
-        cells = np.nonzero(~np.isnan(self.full_a) & ~np.eye(len(MAIN_GROUPS), dtype=bool))
-        numbers = np.array(list(MAIN_GROUPS))
+        numbers = self.scheme.numbers
+        cells = np.nonzero(~np.isnan(self.full_a) & ~np.eye(len(numbers), dtype=bool))
         return pd.DataFrame(
             {
                 "m": numbers[cells[0]],
@@ -167,18 +213,15 @@ class Table:
         return {
             m: {
                 n: float(self.full_a[row, column])
-                for n, column in POSITION.items()
+                for n, column in self.scheme.position.items()
                 if n != m and not np.isnan(self.full_a[row, column])
             }
-            for m, row in POSITION.items()
+            for m, row in self.scheme.position.items()
         }
 
     def source_counts(self) -> dict[str, int]:
-        """How many of the 1,225 pairs among the first 50 main groups come from each source."""
-        names, counts = np.unique(
-            self.source[np.triu_indices(COMPLETED_GROUPS, 1)], return_counts=True
-        )
-        return dict(zip(names.tolist(), counts.tolist(), strict=True))
+        """How many pairs of completed main groups come from each source."""
+        return dict(sorted(Counter(self.source[np.triu_indices(self.scheme.size, 1)]).items()))
 
     def __repr__(self) -> str:
         counts = ", ".join(f"{count} {name}" for name, count in self.source_counts().items())
@@ -190,5 +233,5 @@ class Table:
         facts: dict[str, object] = {
             f"{source} pairs": count for source, count in self.source_counts().items()
         }
-        facts["intervals"] = "yes" if self.uncertainty else "no"
+        facts["intervals"] = "yes" if self.has_intervals else "no"
         return html_card(f"UNIFAC table {self.name}", facts)

@@ -5,8 +5,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from unifac.groups import COMPLETED_GROUPS
 from unifac.models.unifac import UnifacKernel
+from unifac.schemes import Scheme
 from unifac.support.arrays import Floats
 
 Anchors: TypeAlias = dict[str, Floats]
@@ -26,14 +26,14 @@ def binary_key(kernel: UnifacKernel, main_groups: Sequence[int]) -> tuple[str, i
     return " | ".join(sorted(molecules)), molecules.index(min(molecules))
 
 
-def key_molecules(key: str) -> tuple[Floats, Floats]:
-    """The volumes (2,) and areas (2, 50) that a `binary_key` names."""
-    volume, area = np.zeros(2), np.zeros((2, COMPLETED_GROUPS))
+def key_molecules(key: str, scheme: Scheme) -> tuple[Floats, Floats]:
+    """The volumes (2,) and areas (2, scheme.size) that a `binary_key` names."""
+    volume, area = np.zeros(2), np.zeros((2, scheme.size))
     for row, molecule in enumerate(key.split(" | ")):
         size, *groups = molecule.split()
         volume[row] = float(size)
         for m, _, q in (group.partition(":") for group in groups):
-            area[row, int(m) - 1] = float(q)
+            area[row, scheme.position[int(m)]] = float(q)
     return volume, area
 
 

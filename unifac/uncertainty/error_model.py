@@ -19,6 +19,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from unifac.models.unifac import UnifacKernel, residual_part
+from unifac.schemes import Interactions
 from unifac.support.arrays import Floats
 
 CAUSES = ("posterior", "residual", "combinatorial", "margules")
@@ -28,7 +29,7 @@ CAUSES = ("posterior", "residual", "combinatorial", "margules")
 class ErrorModel:
     """Sizes of the causes of error, fitted to measurements that a table did not see.
 
-    `sizes` (4,) follows `CAUSES`, `misfit` (50, 50) is symmetric, and `noise` is the scatter of a
+    `sizes` (4,) follows `CAUSES`, `misfit` (G, G) is symmetric, and `noise` is the scatter of a
     measurement with its vapour pressures. Errors follow Student's t with `degrees` of freedom, at a
     scale that is the root sum of squares of all causes. A pair's ln misfit includes the term
     `scarcity` / sqrt(1 + its number of measured systems).
@@ -41,7 +42,7 @@ class ErrorModel:
     scarcity: float
 
     def with_support(self, old: ArrayLike, new: ArrayLike) -> ErrorModel:
-        """The model once the number of systems with each pair (50, 50) has gone from old to new."""
+        """The model once the number of systems with each pair (G, G) has gone from old to new."""
         change = 1 / np.sqrt(np.add(new, 1)) - 1 / np.sqrt(np.add(old, 1))
         return replace(self, misfit=self.misfit * np.exp(self.scarcity * change))
 
@@ -108,19 +109,24 @@ def composition_shifts(area: Floats, x: Floats) -> tuple[Floats, Floats]:
     return pure - theta[:, None], np.eye(len(area)) - x[:, None]
 
 
-def residual_under(area: Floats, tables: Floats, T: Floats, x: Floats) -> Floats:
-    """ln gamma^R (S, n, D) under each of D tables (D, G, G) in K, at T (S,) and x (S, n)."""
-    groups = area.shape[1]
-    psi = np.exp(-tables.transpose(1, 2, 0)[:, :, None, :] / T[:, None])
-    values = residual_part(area, psi.reshape(groups, groups, -1), np.repeat(x.T, len(tables), 1))
-    return values.reshape(len(area), len(T), len(tables)).swapaxes(0, 1)
+def residual_under(area: Floats, tables: Interactions, T: Floats, x: Floats) -> Floats:
+    """ln gamma^R (S, n, D) under each of D tables, at T (S,) in K and x (S, n)."""
+    psi = np.moveaxis(tables.psi(T), 0, -1)
+    values = residual_part(area, psi.reshape(*psi.shape[:2], -1), np.repeat(x.T, psi.shape[3], 1))
+    return values.reshape(len(area), *psi.shape[2:]).swapaxes(0, 1)
+
+
+def stacked(offsets: NDArray[np.floating]) -> NDArray[np.floating]:
+    """Draws as (D, L, G, G), where those of a alone may have come as (D, G, G)."""
+    return offsets if offsets.ndim == 4 else offsets[:, None]
 
 
 def causes_at(kernel: UnifacKernel, offsets: Floats, T: Floats, x: Floats) -> Causes:
-    """The causes at T (S,) in K and x (S, n); `offsets` (D, G, G) are draws less the table."""
+    """The causes at T (S,) in K and x (S, n); `offsets` (D, L, G, G) are draws less the table."""
     residual = kernel.ln_gamma_residual(T, x)
+    tables = kernel.interactions.shifted(stacked(offsets))
     return Causes(
-        residual_under(kernel.area, kernel.a + offsets, T, x) - residual[..., None],
+        residual_under(kernel.area, tables, T, x) - residual[..., None],
         np.stack([residual, kernel.ln_gamma(T, x) - residual], axis=-1),
         *composition_shifts(kernel.area, x),
         kernel.area.sum(axis=1),

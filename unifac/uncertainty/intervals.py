@@ -22,7 +22,7 @@ def noise_share(x: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class MixtureUncertainty:
-    """`offsets` (D, G, G) are draws less the table in K, and `misfit` is (G, G).
+    """The groups' `LiquidUncertainty`: `offsets` are draws less the table, and `misfit` is (G, G).
 
     `anchors` are this binary's measured states, whose x is that of component `anchored`.
     """

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from unifac.models.unifac import UnifacKernel
 from unifac.support.arrays import Floats
-from unifac.uncertainty.error_model import ErrorModel, causes_at, composition_shifts
+from unifac.uncertainty.error_model import ErrorModel, causes_at, composition_shifts, stacked
 
 _POOL = 4096
 _SWAPS = 128
@@ -71,7 +71,7 @@ def _representative(effects: Floats, count: int, random: np.random.Generator) ->
 def sample_models(
     kernel: UnifacKernel, offsets: Floats, misfit: Floats, errors: ErrorModel, count: int
 ) -> list[PlausibleModel]:
-    """`count` models, the same on each call, for draws less the table (D, G, G) in K.
+    """`count` models, the same on each call, for draws less the table (D, L, G, G).
 
     `misfit` (G, G) holds the sizes of this mixture's pairs.
     """
@@ -92,7 +92,7 @@ def sample_models(
     probes = np.concatenate([effects[0], effects[x == 0]]).T
     models = []
     for k in _representative(probes, half, random):
-        drawn = UnifacKernel(kernel.volume, kernel.area, kernel.a + offsets[draws[k]])
+        drawn = kernel.shifted(stacked(offsets)[draws[k]])
         # Mirrored pairs keep the scatter centred on the table's own prediction.
         models += [
             PlausibleModel(kernel, drawn, side * weights[k], side * misfits[k], side * margules[k])

@@ -13,23 +13,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unifac.errors import InputError
-from unifac.groups import COMPLETED_GROUPS
 from unifac.models.unifac import UnifacKernel
+from unifac.schemes import ORIGINAL, Scheme
 from unifac.support.arrays import Floats
 from unifac.uncertainty.anchors import Anchors, binary_key
 from unifac.uncertainty.error_model import CAUSES, ErrorModel
 from unifac.uncertainty.intervals import MixtureUncertainty
-
-_SQUARE = (COMPLETED_GROUPS, COMPLETED_GROUPS)
 
 
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
     """What intervals need, with no Stan.
 
-    `offsets` (D, 50, 50) are posterior draws of a_mn less the table, in K. `support` (50, 50)
-    counts the measured systems in training that contain each pair, and `trained_on` holds the
-    SHA-256 of each training file.
+    Arrays cover the S completed main groups of `scheme`. `offsets` are posterior draws less the
+    table: (D, S, S) of a_mn in K, or (D, 2, S, S) with b_mn. `support` (S, S) counts the measured
+    systems in training that contain each pair, and `trained_on` has each training file's SHA-256.
     """
 
     offsets: NDArray[np.float16]
@@ -37,22 +35,30 @@ class Uncertainty:
     support: NDArray[np.int64]
     trained_on: tuple[str, ...] = ()
     anchors: Anchors = field(default_factory=dict)
+    scheme: Scheme = ORIGINAL
 
     def systems(self, m: int, n: int) -> int:
         """The number of measured systems in training that contain main groups m and n."""
-        return int(self.support[m - 1, n - 1]) if max(m, n) <= COMPLETED_GROUPS else 0
+        rows = self.scheme.position
+        return int(self.support[rows[m], rows[n]]) if self.scheme.completes((m, n)) else 0
 
     def offsets_among(self, main_groups: Sequence[int]) -> Floats:
-        """`offsets` (D, G, G). Main groups above 50 are only ever published, so theirs are zero."""
-        rows, learned = _rows(main_groups)
-        return self.offsets[:, rows[:, None], rows].astype(float) * learned
+        """`offsets` (..., G, G). They are zero for main groups that are not completed."""
+        rows, learned = self._rows(main_groups)
+        return self.offsets[..., rows[:, None], rows].astype(float) * learned
+
+    def _rows(self, main_groups: Sequence[int]) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+        """Rows of the arrays, and which pairs (G, G) really have one."""
+        rows = self.scheme.rows(main_groups)
+        within = rows < self.scheme.size
+        return rows * within, within[:, None] & within
 
     def of_mixture(self, kernel: UnifacKernel, main_groups: Sequence[int]) -> MixtureUncertainty:
         """The uncertainty of the mixture with this kernel, whose columns are `main_groups`."""
-        rows, learned = _rows(main_groups)
+        rows, learned = self._rows(main_groups)
         misfit = self.errors.misfit[rows[:, None], rows]
         if not learned.all():
-            # Nothing was calibrated above group 50, so those pairs count among the poor ones.
+            # Pairs outside the completion were not calibrated, so they count among the poor ones.
             misfit = np.where(learned, misfit, np.quantile(self.errors.misfit, 0.9))
         key, first = binary_key(kernel, main_groups) if self.anchors else ("", 0)
         offsets = self.offsets_among(main_groups)
@@ -79,24 +85,17 @@ class Uncertainty:
         )
 
     @classmethod
-    def load(cls, path: Path) -> Uncertainty:
+    def load(cls, path: Path, scheme: Scheme = ORIGINAL) -> Uncertainty:
         """Read what `save` wrote."""
         try:
             with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
                 offsets, misfit, support = (stored[key] for key in ("offsets", "misfit", "support"))
                 facts = json.loads(stored["facts"].tobytes())
-            if not offsets.shape[1:] == misfit.shape == support.shape == _SQUARE:
+            if not offsets.shape[-2:] == misfit.shape == support.shape == (scheme.size,) * 2:
                 raise ValueError("its arrays have the wrong shapes")
             sizes = np.array([facts["sizes"][cause] for cause in CAUSES])
             errors = ErrorModel(sizes, misfit, facts["noise"], facts["degrees"], facts["scarcity"])
             anchors = {key: np.array(rows) for key, rows in facts["anchors"].items()}
-            return cls(offsets, errors, support, tuple(facts["trained_on"]), anchors)
+            return cls(offsets, errors, support, tuple(facts["trained_on"]), anchors, scheme)
         except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
             raise InputError(f"{path} is damaged: {error}") from None
-
-
-def _rows(main_groups: Sequence[int]) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
-    """Rows of the 50 x 50 arrays, and which pairs (G, G) really have one."""
-    numbers = np.array(main_groups)
-    within = numbers <= COMPLETED_GROUPS
-    return np.where(within, numbers - 1, 0), within[:, None] & within

@@ -1,0 +1,4 @@
+"""Variants of UNIFAC: their groups, their published tables and the form of their interactions."""
+
+from unifac.schemes.interactions import Interactions as Interactions
+from unifac.schemes.scheme import ORIGINAL as ORIGINAL, Scheme as Scheme
