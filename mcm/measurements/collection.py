@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -75,8 +75,7 @@ class Measurements:
 
     def where(self, keep: pd.Series | np.ndarray) -> Measurements:
         """The points for which `keep`, a mask over `frame`, is true."""
-        frame = self.frame[np.asarray(keep)].reset_index(drop=True)
-        return Measurements(frame, self.compounds, self.unusable, self.skipped, self.inputs)
+        return replace(self, frame=self.frame[np.asarray(keep)].reset_index(drop=True))
 
     @staticmethod
     def concat(parts: Sequence[Measurements]) -> Measurements:
@@ -101,11 +100,7 @@ class Measurements:
         return f"<Measurements: {', '.join(f'{n} {what}' for what, n in self._counts().items())}>"
 
     def _repr_html_(self) -> str:
-        points = self.where(np.arange(len(self)) < 10).to_frame()
-        for which in "12":
-            column = f"component{which}"
-            points[column] = points[f"name{which}"].where(
-                points[f"name{which}"].notna(), points[column]
-            )
-        points = points.drop(columns=["name1", "name2", "dataset", "fold", "benchmark"])
+        names = {key: compound.name for key, compound in self.compounds.items()}
+        points = self.frame.head(10).drop(columns=["dataset", "fold", "benchmark"])
+        points = points.map(lambda cell: names.get(cell, cell))
         return html_card("Measurements", self._counts(), points.dropna(axis="columns", how="all"))

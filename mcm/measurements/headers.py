@@ -4,11 +4,10 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from unifac.support.units import PASCALS_PER_UNIT, pressure_unit, temperature_unit
+from mcm.measurements.units import UNITS
 from unifac.tabular.cells import plain_text
 from unifac.tabular.columns import name_key
 
-JOULES_PER_MOLE = {"jmol": 1.0, "kjmol": 1e3, "calmol": 4.184, "kcalmol": 4184.0}
 IDENTIFIERS = ("inchikey", "inchi", "smiles", "cas", "", "name")
 """Kinds of identifier, the most exact first."""
 
@@ -101,28 +100,17 @@ _OTHER_MEASURE = re.compile(
     r"\b(?:vol(?:ume)?|v/v|w/v|pp[mb]w?|molal\w*|molarity|ratio|[mμu]mol/mol|(?:[mμu]?g|mol)/kg"
     r"|[mμu]g/g|\w+/(?:m?l|dm ?3|m ?3|100 ?g)|10 ?-? ?[0-9]|1?e-?[0-9])\b|‰"
 )
-_KNOWN_UNITS = {
-    "T": "K, °C, °F",
-    "p": ", ".join(PASCALS_PER_UNIT),
-    "hE": "J/mol, kJ/mol, cal/mol, kcal/mol",
-}
 _PUNCTUATION = " ()[]/,:;.*-"
-
-
-def enthalpy_unit(unit: str) -> str | None:
-    """The key in `JOULES_PER_MOLE` for a spelling such as `kJ/mol` or `J·mol⁻¹`."""
-    key = name_key(unit).removesuffix("1").removesuffix("e")
-    return key if key in JOULES_PER_MOLE else None
 
 
 def _with_unit(role: str, rest: str) -> Field:
     unit = re.sub(r"(?i)^in ", "", rest.strip(" ()[]/,:.-")).strip(" ()[]")
-    known = {"T": temperature_unit, "p": pressure_unit, "hE": enthalpy_unit}[role](unit)
+    known = UNITS[role].recognise(unit)
     if known or not unit:
         return Field(role, known or "")
     if re.match(r"[1-9](?![0-9])", unit):
         return Field(role, doubt="is for one component, not for the mixture")
-    return Field(role, doubt=f"has the unknown unit {unit!r} (known are {_KNOWN_UNITS[role]})")
+    return Field(role, doubt=f"has the unknown unit {unit!r} (known are {UNITS[role].known})")
 
 
 def _component(key: str) -> Field | None:

@@ -15,6 +15,7 @@ from unifac.compounds.catalogue import measured_compounds
 from unifac.errors import CompoundError, InputError, UnifacWarning
 from unifac.support.files import PathLike
 from unifac.tabular import read_columns
+from unifac.tabular.cells import warn
 
 ComponentList: TypeAlias = PathLike | pd.DataFrame | Mapping[str, Component]
 
@@ -77,8 +78,7 @@ def folded(text: str) -> str:
 
 def _identity(text: str) -> str | None:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UnifacWarning)
+        with warnings.catch_warnings(action="ignore", category=UnifacWarning):
             return find_compound(text, groups=_ANY_GROUPS).inchikey
     except CompoundError:
         return None
@@ -206,11 +206,9 @@ class Naming:
             _, other = self.find(text)
             keys = [c.inchikey for c in (chosen, other) if isinstance(c, Compound) and c.inchikey]
             if isinstance(other, Compound) and len({key[:_SKELETON] for key in keys}) > 1:
-                warnings.warn(
+                warn(
                     f"{where}: {text!r} is {other.name}, but a more exact identifier in that row "
-                    f"says {chosen.name}, which is used",
-                    UnifacWarning,
-                    stacklevel=2,
+                    f"says {chosen.name}, which is used"
                 )
 
     def molar_mass(self, key: str) -> float:

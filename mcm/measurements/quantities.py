@@ -1,36 +1,24 @@
 """The columns of a table of measurements, in K, Pa and mole fractions."""
 
-import warnings
 from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from mcm.measurements.headers import JOULES_PER_MOLE, Field, enthalpy_unit
+from mcm.measurements.headers import Field
 from mcm.measurements.layout import Section
-from unifac.errors import InputError, UnifacWarning
+from mcm.measurements.units import UNITS
+from unifac.errors import InputError
 from unifac.support.arrays import Floats
-from unifac.support.units import (
-    KELVIN_SCALE_AND_OFFSET,
-    PASCALS_PER_UNIT,
-    pressure_unit,
-    temperature_unit,
-)
-from unifac.tabular import Block
+from unifac.tabular import Block, cells
 from unifac.tabular.block import Converter
 
 T_RANGE_K = (90.0, 1000.0)
 MAX_P_PA = 1e9
 GAMMA_RANGE = (1e-30, 1e30)
-EXAMPLES = {"T": "'T / K' or 'T / °C'", "p": "'p / kPa' or 'p / bar'", "hE": "'hE / (J/mol)'"}
 
 _SURELY_KELVIN_FROM = 200.0
 _LIKE_KELVIN_FROM = 273.0
 _UNLIKELY_VLE_FROM_PA = 3e7
-_UNITS: Mapping[str, tuple[Callable[[str], str | None], Mapping[str, tuple[float, float]]]] = {
-    "T": (temperature_unit, KELVIN_SCALE_AND_OFFSET),
-    "p": (pressure_unit, {unit: (scale, 0.0) for unit, scale in PASCALS_PER_UNIT.items()}),
-    "hE": (enthalpy_unit, {unit: (scale, 0.0) for unit, scale in JOULES_PER_MOLE.items()}),
-}
 
 
 def mole_fraction(w1: Floats, mass1: Floats | float, mass2: Floats | float) -> Floats:
@@ -38,17 +26,15 @@ def mole_fraction(w1: Floats, mass1: Floats | float, mass2: Floats | float) -> F
     return w1 * mass2 / (w1 * mass2 + (1 - w1) * mass1)
 
 
-def _converter(role: str, header_unit: str, on_bare: Callable[[], str] | None = None) -> Converter:
-    recognise, conversions = _UNITS[role]
-
+def _converter(role: str, header_unit: str, on_bare: Callable[[], str] = str) -> Converter:
     def convert(own: str) -> tuple[float, float]:
-        unit = recognise(own) if own else header_unit or (on_bare() if on_bare else "")
+        unit = UNITS[role].recognise(own) if own else header_unit or on_bare()
         if not unit:
             cause = f"has the unknown unit {own!r}" if own else "has no unit"
-            raise InputError(f"{cause}; name the column like {EXAMPLES[role]}")
+            raise InputError(f"{cause}; name the column like {UNITS[role].example}")
         if header_unit and unit != header_unit:
             raise InputError("has another unit than the name of its column")
-        return conversions[unit]
+        return UNITS[role].to_si[unit]
 
     return convert
 
@@ -59,8 +45,7 @@ def _require(block: Block, values: Floats, good: np.ndarray, column: int, cause:
 
 def warn(block: Block, column: int, text: str) -> None:
     """Warn of how a column is read."""
-    place = f"{block.sheet.label}, column {block.header[column]!r}"
-    warnings.warn(f"{place} {text}", UnifacWarning, stacklevel=2)
+    cells.warn(f"{block.sheet.label}, column {block.header[column]!r} {text}")
 
 
 def temperatures(block: Block, column: int, unit: str) -> Floats:
@@ -73,7 +58,7 @@ def temperatures(block: Block, column: int, unit: str) -> Floats:
 
     T = block.numbers(column, _converter("T", unit, assume_kelvin))
     if bare:
-        cause = f"has no unit; name the column like {EXAMPLES['T']}"
+        cause = f"has no unit; name the column like {UNITS['T'].example}"
         _require(block, T, T >= _SURELY_KELVIN_FROM, column, cause)
         warn(block, column, "has no unit, and is read as kelvin")
     low, high = T_RANGE_K

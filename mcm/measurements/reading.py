@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import os
-import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -18,9 +17,10 @@ from mcm.measurements.naming import ComponentList, Naming, key_of
 from mcm.measurements.tabulated import read_section
 from mcm.measurements.thermoml import is_xml, read_thermoml
 from unifac.compounds import Compound
-from unifac.errors import InputError, UnifacWarning
+from unifac.errors import InputError
 from unifac.support.files import PathLike
 from unifac.tabular import Sheet, read_sheets
+from unifac.tabular.cells import warn
 from unifac.tabular.limits import read_bytes
 from unifac.tabular.sheet import holds_data
 from unifac.tabular.sources import FRAME_LABEL, decimal_mark, split_bytes
@@ -67,9 +67,15 @@ def read_measurements(
     used = {*frame.component1.unique(), *frame.component2.unique()}
     compounds = {key: c for key, c in reader.naming.compounds.items() if key in used}
     unusable = {k: why for k, why in reader.naming.unusable.items() if k in used - {*compounds}}
-    places = reader.naming.places
-    for note in (*reader.notes, *reader.barren, *_unusable_note(frame, unusable, places)):
-        warnings.warn(note, UnifacWarning, stacklevel=2)
+    for note in (*reader.notes, *reader.barren):
+        warn(note)
+    if unusable:
+        count = (frame.component1.isin(unusable) | frame.component2.isin(unusable)).sum()
+        reasons = [f"{reader.naming.places[key]}: {why}" for key, why in unusable.items()]
+        warn(
+            f"{count} of {len(frame)} points have a compound that cannot be used (--components "
+            "takes your own groups or names):\n  " + _some(reasons, "\n  ")
+        )
     skipped = pd.DataFrame(reader.skipped, columns=list(SKIPPED_COLUMNS))
     # A list of compounds holds no measurement, so it is recorded with the files that it explains.
     listed = isinstance(components, str | os.PathLike) and Path(components).expanduser()
@@ -91,19 +97,6 @@ def _by_reason(file: str, skipped: list[tuple[str, object, str]]) -> str:
         places.setdefault((where.removeprefix(file)[2:], reason), []).append(place)
     parts = [f"{sheet} {_some(rows, ', ')} ({why})" for (sheet, why), rows in places.items()]
     return _some([part.strip() for part in parts], "; ", 2 * _SHOWN)
-
-
-def _unusable_note(
-    frame: pd.DataFrame, unusable: dict[str, str], places: dict[str, str]
-) -> Iterator[str]:
-    if unusable:
-        count = (frame.component1.isin(unusable) | frame.component2.isin(unusable)).sum()
-        lines = [f"{places[key]}: {why}" for key, why in unusable.items()]
-        reasons = _some(lines, "\n  ")
-        yield (
-            f"{count} of {len(frame)} points have a compound that cannot be used (--components "
-            f"takes your own groups or names):\n  {reasons}"
-        )
 
 
 @dataclass

@@ -1,6 +1,5 @@
 """The points in one table of measurements."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import Any, TypeAlias
@@ -16,9 +15,10 @@ from mcm.measurements.layout import Section
 from mcm.measurements.mixtures import Mixtures, identifiers
 from mcm.measurements.naming import Naming
 from mcm.measurements.titles import speaks_of_lle
-from unifac.errors import UnifacWarning
+from mcm.measurements.units import UNITS
 from unifac.support.arrays import Floats
 from unifac.tabular import Block
+from unifac.tabular.cells import warn
 from unifac.tabular.columns import name_key
 
 Mask: TypeAlias = NDArray[np.bool_]
@@ -38,11 +38,11 @@ _KINDS = {
 }
 _OTHER_KINDS = ("sle", "gle", "vlle")
 _WANTED = {
-    "T": f"the temperature, named like {quantities.EXAMPLES['T']}",
-    "p": f"the pressure, named like {quantities.EXAMPLES['p']}",
+    "T": f"the temperature, named like {UNITS['T'].example}",
+    "p": f"the pressure, named like {UNITS['p'].example}",
     "x": "the liquid's composition (x1 or w1), or gamma_inf",
     "gamma": "gamma_inf",
-    "hE": f"the excess enthalpy, named like {quantities.EXAMPLES['hE']}",
+    "hE": f"the excess enthalpy, named like {UNITS['hE'].example}",
 }
 _IF_LLE = "; if these are LLE, add a column kind = lle, or name two liquids x1' and x1''"
 _NOUNS = {"T": "temperature", "p": "pressure", "x": "liquid composition"}
@@ -248,10 +248,8 @@ class _Table:
         if others:
             # A tie line with one end is a point of the binodal, whichever end it is.
             lone = np.isnan(x1)
-            x1, points["x1_other"] = (
-                np.where(lone, others[0], x1),
-                np.where(lone, np.nan, others[0]),
-            )
+            points["x1_other"] = np.where(lone, np.nan, others[0])
+            x1 = np.where(lone, others[0], x1)
         if kind == "vle":
             points["y1"] = self._vapour(mixtures)
         elif kind == "lle":
@@ -281,7 +279,7 @@ class _Table:
         declared = self.section.columns("kind") or speaks_of_lle(self.section.title.text)
         if primed and self.columns["p"] and not declared:
             text = "x' and x'' are read as two liquids; if x'' is a vapour, name it y1"
-            warnings.warn(f"{self.section.sheet.label}: {text}", UnifacWarning, stacklevel=2)
+            warn(f"{self.section.sheet.label}: {text}")
 
     def _gammas(self, block: Block) -> Iterator[tuple[str, Floats]]:
         """Gamma of component 1 in 2, and of 2 in 1, as far as the table has them."""

@@ -7,7 +7,6 @@ is often spread over several blocks, such as p(x, T) and y(x, T), which are join
 import codecs
 import math
 import re
-import warnings
 from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -24,8 +23,8 @@ from mcm.measurements.collection import COLUMNS
 from mcm.measurements.index_names import other_forms
 from mcm.measurements.naming import Naming
 from mcm.measurements.quantities import GAMMA_RANGE, MAX_P_PA, T_RANGE_K, mole_fraction
-from unifac.errors import InputError, UnifacWarning
-from unifac.tabular.cells import clean_text
+from unifac.errors import InputError
+from unifac.tabular.cells import clean_text, warn
 from unifac.tabular.limits import check_size
 from unifac.tabular.text import decoded
 
@@ -166,10 +165,8 @@ class _Report:
 
     def __init__(self, label: str, root: Element, naming: Naming) -> None:
         self.label, self.naming = label, naming
-        self.compounds = {}
-        for compound in root.iterfind("Compound"):
-            for path in _REFERENCES:
-                self.compounds[f"{path} {_text(compound, path)}"] = compound
+        listed = root.findall("Compound")
+        self.compounds = {f"{path} {_text(e, path)}": e for e in listed for path in _REFERENCES}
         self.keys: dict[str, str] = {}
         self.synonyms: list[str] = []
         self.points: list[_Point] = []
@@ -229,32 +226,23 @@ class _Report:
             quantity.column: self._value(quantity, _text(element, "nConstraintValue"), pair, where)
             for quantity, element in constraints
         }
+        system = {"kind": kind, "component1": pair[0], "component2": pair[1], "block": number}
         for index, row in enumerate(block.iterfind("NumValues"), 1):
-            place, given, measured = f"{where}, row {index}", dict(fixed), []
+            place, given, measured = f"block {number}, row {index}", dict(fixed), []
+            where, start = f"{self.label}, {place}", system | {"place": place}
             for item in row.iterfind("VariableValue"):
-                if (variable := variables.get(_text(item, "nVarNumber"))) is None:
-                    raise InputError(f"{place}: a value belongs to no variable of the block")
-                given[variable.column] = self._value(
-                    variable, _text(item, "nVarValue"), pair, place
-                )
+                if (found := variables.get(_text(item, "nVarNumber"))) is None:
+                    raise InputError(f"{where}: a value belongs to no variable of the block")
+                given[found.column] = self._value(found, _text(item, "nVarValue"), pair, where)
             for item in row.iterfind("PropertyValue"):
                 found = properties.get(_text(item, "nPropNumber"))
                 if found and found.column and (text := _text(item, "nPropValue")):
-                    measured.append((found, self._value(found, text, pair, place)))
+                    measured.append((found, self._value(found, text, pair, where)))
             if not measured:
-                yield f"block {number}, row {index}", "no value, or only a limit"
-            start: _Point = {
-                "kind": kind,
-                "component1": pair[0],
-                "component2": pair[1],
-                "block": number,
-            }
-            start["place"] = f"block {number}, row {index}"
-            if kind == "gamma_inf":
-                yield from (
-                    (start["place"], why) for why in self._add_gammas(start | given, measured)
-                )
-            elif measured:
+                yield place, "no value, or only a limit"
+            elif kind == "gamma_inf":
+                yield from ((place, why) for why in self._add_gammas(start | given, measured))
+            else:
                 self._join(start, given, {found.column: value for found, value in measured})
 
     def _add_gammas(self, point: _Point, measured: list[tuple[_Quantity, float]]) -> Iterator[str]:
@@ -321,8 +309,7 @@ def read_thermoml(
     for number, _ in enumerate(root.iterfind("ReactionData"), 1):
         passed.append((f"block {number} of reactions", "reaction data"))
     if report.synonyms:
-        text = f"{label} has names only, and is read with {'; '.join(report.synonyms[:10])}"
-        warnings.warn(text, UnifacWarning, stacklevel=2)
+        warn(f"{label} has names only, and is read with {'; '.join(report.synonyms[:10])}")
     reference, points = _text(root, "Citation/sDOI") or default, []
     for point in report.points:
         if fault := _fault(point):

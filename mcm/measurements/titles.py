@@ -4,12 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from unifac.support.units import (
-    KELVIN_SCALE_AND_OFFSET,
-    PASCALS_PER_UNIT,
-    pressure_unit,
-    temperature_unit,
-)
+from mcm.measurements.units import UNITS
 from unifac.tabular.cells import plain_text, written_number
 
 _SYSTEM = re.compile(r"(.+?) ?\(1\) ?(?:\+|/|-|and|with) ?(.+?) ?\(2\)(?! ?[+/-].*\(3\))")
@@ -114,11 +109,10 @@ def _values(line: str, decimal: str) -> dict[str, float]:
             value = {"": None, ".": number.with_point, ",": number.with_comma}[decimal]
         if _RANGE.search(line[max(match.start(1) - 7, 0) : match.start(1)]):
             value = None
-        if unit := temperature_unit(match[2]):
-            scale, offset = KELVIN_SCALE_AND_OFFSET[unit]
-            found["T"].append(None if value is None else value * scale + offset)
-        elif unit := pressure_unit(match[2]):
-            found["p"].append(None if value is None else value * PASCALS_PER_UNIT[unit])
+        for role, values in found.items():
+            if unit := UNITS[role].recognise(match[2]):
+                scale, offset = UNITS[role].to_si[unit]
+                values.append(None if value is None else value * scale + offset)
     # Several values, or a range, state nothing of any one row.
     return {
         role: values[0] for role, values in found.items() if len(set(values)) == 1 and values[0]

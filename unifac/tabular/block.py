@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,7 +12,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from unifac.errors import InputError, UnifacWarning
+from unifac.errors import InputError
 from unifac.support.arrays import Floats
 from unifac.support.units import pressure_unit, temperature_unit
 from unifac.tabular.cells import (
@@ -25,6 +24,7 @@ from unifac.tabular.cells import (
     is_number,
     plain_text,
     quoted,
+    warn,
     written_number,
 )
 from unifac.tabular.sheet import Row, Sheet, decimal_marks, groups_thousands
@@ -104,8 +104,7 @@ class Block:
 
     def error(self, row: int, column: int, cause: str) -> InputError:
         """The error for one cell; `cause` goes on after its content."""
-        cells = self.rows[row]
-        cell = cells[column] if column < len(cells) else ""
+        cell = self.cells(column)[row]
         shown = quoted(cell) if cell != "" else "the cell"
         return InputError(f"{self.where(row, column)}: {shown} {cause}")
 
@@ -158,12 +157,10 @@ class Block:
         short = [index for index, row in enumerate(self.rows) if len(row) < needed]
         if self.sheet.separator and short:
             more = f" and {len(short) - 1} more" if len(short) > 1 else ""
-            warnings.warn(
+            warn(
                 f"{self.where(short[0])}{more}: fewer cells than the header names, so "
                 f"{quoted(self.header[needed - 1])} is read as empty; if an earlier value is "
-                "missing, write - in its place",
-                UnifacWarning,
-                stacklevel=2,
+                "missing, write - in its place"
             )
 
     def numbers(self, column: int, convert: Converter = no_unit) -> Floats:

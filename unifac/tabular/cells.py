@@ -2,7 +2,10 @@
 
 import re
 import unicodedata
+import warnings
 from typing import NamedTuple, TypeAlias
+
+from unifac.errors import UnifacWarning
 
 Cell: TypeAlias = str | float
 """Text, or a number that its format stores as one. An empty cell is ""."""
@@ -33,6 +36,11 @@ _GROUPED = {
     for decimal, group in (".,", ",.")
 }
 _LONGEST_NUMBER = 64
+
+
+def warn(text: str) -> None:
+    """Tell the user how something in a file was read."""
+    warnings.warn(text, UnifacWarning, stacklevel=3)
 
 
 def clean_text(text: str) -> str:

@@ -13,12 +13,12 @@ Row: TypeAlias = tuple[Cell, ...]
 
 def decimal_marks(cells: Iterable[Cell], among: str = ".,") -> set[str]:
     """Those of the marks `among` that some number in these cells proves to be the decimal one."""
-    found: set[str] = set()
-    distinct = [cell for cell in set(cells) if isinstance(cell, str)]
-    for mark in among:
-        numbers = (written_number(cell) for cell in distinct if mark in cell)
-        found |= {mark} if any(number and number.mark == mark for number in numbers) else set()
-    return found
+    texts = [cell for cell in set(cells) if isinstance(cell, str)]
+
+    def is_proved(mark: str) -> bool:
+        return any((n := written_number(text)) and n.mark == mark for text in texts if mark in text)
+
+    return set(filter(is_proved, among))
 
 
 def groups_thousands(cells: Iterable[Cell]) -> bool:

@@ -4,13 +4,12 @@ import codecs
 import csv
 import io
 import re
-import warnings
 from array import array
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
-from unifac.errors import InputError, UnifacWarning
-from unifac.tabular.cells import clean_text, is_number
+from unifac.errors import InputError
+from unifac.tabular.cells import clean_text, is_number, warn
 from unifac.tabular.limits import MAX_CELLS, MAX_ROWS, check_size
 from unifac.tabular.sheet import Row, Sheet
 
@@ -59,12 +58,8 @@ def _errors(name: str, chosen: str | None) -> str:
 
 
 def _warn_of_guess(label: str, example: str) -> None:
-    warnings.warn(
-        f"{label} is not UTF-8, and is read as Windows-1252; if {example[:40]!r} is not what it "
-        f"says, {_REMEDY}",
-        UnifacWarning,
-        stacklevel=3,
-    )
+    doubt = f"if {example[:40]!r} is not what it says, {_REMEDY}"
+    warn(f"{label} is not UTF-8, and is read as Windows-1252; {doubt}")
 
 
 def decoded(label: str, data: bytes, encoding: str | None) -> str:

@@ -1,0 +1,33 @@
+"""The units that a quantity may have in a file."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from unifac.support import units
+from unifac.tabular.columns import name_key
+
+_JOULES_PER_MOLE = {"jmol": 1.0, "kjmol": 1e3, "calmol": 4.184, "kcalmol": 4184.0}
+
+
+class Unit(NamedTuple):
+    """`recognise` turns a spelling into a key of `to_si`, which has the scale and the offset."""
+
+    recognise: Callable[[str], str | None]
+    to_si: Mapping[str, tuple[float, float]]
+    known: str
+    example: str
+
+
+def _enthalpy_unit(unit: str) -> str | None:
+    key = name_key(unit).removesuffix("1").removesuffix("e")
+    return key if key in _JOULES_PER_MOLE else None
+
+
+_KELVIN = units.KELVIN_SCALE_AND_OFFSET
+_PASCAL = {unit: (scale, 0.0) for unit, scale in units.PASCALS_PER_UNIT.items()}
+_JOULE = {unit: (scale, 0.0) for unit, scale in _JOULES_PER_MOLE.items()}
+UNITS = {
+    "T": Unit(units.temperature_unit, _KELVIN, "K, °C, °F", "'T / K' or 'T / °C'"),
+    "p": Unit(units.pressure_unit, _PASCAL, ", ".join(_PASCAL), "'p / kPa' or 'p / bar'"),
+    "hE": Unit(_enthalpy_unit, _JOULE, "J/mol, kJ/mol, cal/mol, kcal/mol", "'hE / (J/mol)'"),
+}
