@@ -18,7 +18,7 @@ from pathlib import Path
 
 import unifac
 from unifac.compounds.catalogue import common_names
-from unifac.groups import COMPLETED_GROUPS, main_groups_of
+from unifac.schemes import ORIGINAL
 
 RUNS = 3
 SOLVENTS = 1000
@@ -38,7 +38,7 @@ def usable(candidates: list[str], source: str) -> list[str]:
             continue
         if (
             compound.groups_source == source
-            and max(main_groups_of(compound.groups)) <= COMPLETED_GROUPS
+            and ORIGINAL.completes(ORIGINAL.main_groups_of(compound.groups))
             and (critical_temperature(compound.cas) or 1000) > 300
             and compound.name not in SOLUTES
         ):

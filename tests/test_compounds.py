@@ -10,7 +10,7 @@ from unifac.compounds import catalogue, constants
 from unifac.compounds.compound import read_groups
 from unifac.compounds.identifiers import identify, short_names
 from unifac.compounds.structure import atoms_of_groups, atoms_of_molecule, fragment
-from unifac.groups import SUBGROUPS
+from unifac.schemes import ORIGINAL
 
 pytestmark = pytest.mark.filterwarnings("error::unifac.UnifacWarning")
 
@@ -141,7 +141,7 @@ def test_own_groups_replace_the_published_ones_and_keep_the_identity():
 
 
 @given(
-    st.dictionaries(st.sampled_from(sorted(set(SUBGROUPS) - {4})), st.integers(1, 99), min_size=1)
+    st.dictionaries(st.sampled_from(sorted(set(ORIGINAL.subgroups) - {4})), st.integers(1, 99), min_size=1)
 )
 def test_groups_as_text_equal_groups_as_a_dict(groups):
     assert find_compound(str(groups)).groups == groups

@@ -7,7 +7,7 @@ from unifac.support.lazy import lazy_exports
 # Type checkers and editors cannot follow the lazy exports.
 if TYPE_CHECKING:
     from unifac.compounds import Compound as Compound, find_compound as find_compound
-    from unifac.compounds.vapor_pressure import Antoine as Antoine
+    from unifac.compounds.antoine import Antoine as Antoine
     from unifac.electrolytes import (
         aiomfac as aiomfac,
         salt_split as salt_split,
@@ -65,7 +65,7 @@ _EXPORTS = {
     "unifac.partitioning": ("water_partitioning",),
     "unifac.screening": ("screen",),
     "unifac.tables": ("Table", "load_table"),
-    "unifac.compounds.vapor_pressure": ("Antoine",),
+    "unifac.compounds.antoine": ("Antoine",),
     "unifac.visco": ("viscosity",),
 }
 __all__, __getattr__, __dir__ = lazy_exports(__name__, _EXPORTS)

@@ -4,10 +4,11 @@ import re
 from functools import cache
 from typing import TypeAlias
 
-from unifac.compounds.catalogue import SKELETON, Identity, measured_compounds, package_file
-from unifac.compounds.compound import read_groups
+from unifac.compounds.catalogue import SKELETON, measured_compounds, package_file
+from unifac.compounds.compound import Compound, read_groups
 from unifac.compounds.constants import critical_temperature
 from unifac.errors import CompoundError
+from unifac.schemes import Scheme
 
 _Assignments: TypeAlias = dict[str, tuple[str, str]]
 
@@ -32,23 +33,24 @@ def _known_assignments() -> tuple[_Assignments, _Assignments]:
     return by_key, {key[:SKELETON]: found for key, found in reversed(by_key.items())}
 
 
-def assign_groups(identity: Identity) -> tuple[dict[int, int], str]:
-    """The compound's subgroups and their source, or a CompoundError that says why it has none."""
-    name, smiles, key = identity.name, identity.smiles, identity.inchikey or ""
+def assign_groups(compound: Compound, scheme: Scheme) -> tuple[dict[int, int], str, str | None]:
+    """The subgroups, their source and any doubt; a CompoundError says why there are none."""
+    name, smiles, key = compound.name, compound.smiles, compound.inchikey or ""
     label = f"{name} ({smiles})" if smiles and smiles != name else name
     _refuse_salts_and_mixtures(label, smiles or "")
     by_key, by_skeleton = _known_assignments()
     known = by_key.get(key) or by_skeleton.get(key[:SKELETON])
     if known and not _is_radical(smiles or ""):
         text, source = known
-        return read_groups(re.sub(r"([0-9]+)[ :]([0-9]+)", r"\1:\2", text)), source
+        return read_groups(re.sub(r"([0-9]+)[ :]([0-9]+)", r"\1:\2", text), scheme), source, None
 
-    from unifac.compounds.structure import fragment
+    from unifac.compounds.structure import cuts_an_amide, fragment
 
     outcome = fragment(smiles) if smiles else "the database has no structure for it"
     if isinstance(outcome, dict):
-        return outcome, "fragmentation"
-    T_critical = critical_temperature(identity.cas)
+        doubt = f"the amide in {name} fits no subgroup, and counts as an amine"
+        return outcome, "fragmentation", doubt if cuts_an_amide(str(smiles), outcome) else None
+    T_critical = critical_temperature(compound.cas)
     if T_critical is not None and T_critical < _GAS_BELOW_K:
         raise CompoundError(
             f"{label} is a gas with its critical point at {T_critical:.1f} K, and original UNIFAC "

@@ -1,12 +1,12 @@
-"""A compound: its identity and its UNIFAC subgroups."""
+"""A compound: its identity and its subgroups in one scheme."""
 
 import re
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeAlias
 
 from unifac.errors import CompoundError
-from unifac.groups import checked_groups, describe_groups, find_subgroup
+from unifac.schemes import ORIGINAL, Scheme
 from unifac.support.arrays import Floats
 
 GROUP_SOURCES = {
@@ -14,12 +14,18 @@ GROUP_SOURCES = {
     "ugropy": "automatic (ugropy): fits the formula, but may be chemically doubtful",
     "fragmentation": "automatic (thermo's patterns): fits the formula, but check it",
     "user": "given by you",
+    "none": "identified, but not built from groups",
 }
+OwnGroups: TypeAlias = str | Mapping[Any, int]
+_UNSTATED: Any = None
 
 
 @dataclass(frozen=True, eq=False)
 class Compound:
-    """`groups` is `{subgroup id: count}`; `vapor_pressure`, if given, maps T in K to Pa."""
+    """`groups` is `{subgroup id: count}`; `vapor_pressure`, if given, maps T in K to Pa.
+
+    Groups given by hand, with no `scheme`, are read in the scheme of each table that they meet.
+    """
 
     name: str
     groups: Mapping[int, int]
@@ -30,9 +36,20 @@ class Compound:
     vapor_pressure: Callable[[Floats], Floats] | None = None
     note: str | None = None
     """How a text with two meanings was read, or why the groups are doubtful."""
+    _: KW_ONLY
+    scheme: Scheme = _UNSTATED
+    as_written: OwnGroups | None = None
+    """The groups as they were given by hand, if no scheme was stated."""
+    doubt: str | None = None
+    """The end of `note` that is about the groups."""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "groups", read_groups(self.groups))
+        if self.scheme is _UNSTATED:
+            object.__setattr__(self, "scheme", ORIGINAL)
+            if self.groups_source == "user":
+                object.__setattr__(self, "as_written", self.groups)
+        if self.groups_source != "none":
+            object.__setattr__(self, "groups", read_groups(self.groups, self.scheme))
         if self.vapor_pressure is not None and not callable(self.vapor_pressure):
             raise CompoundError(
                 f"the vapour pressure of {self.name} must be unifac.Antoine(...) or a function "
@@ -49,9 +66,21 @@ class Compound:
         """Where the groups come from, in words."""
         return GROUP_SOURCES.get(self.groups_source, self.groups_source)
 
+    @property
+    def groups_text(self) -> str:
+        """The groups as people read them: `1 CH3 (1), 1 OH (14)`."""
+        return self.scheme.describe_groups(self.groups)
+
+    @property
+    def molar_mass(self) -> float | None:
+        """M in g/mol, from the structure or else from the subgroups."""
+        from unifac.compounds.structure import molar_mass_of
+
+        return molar_mass_of(self.smiles, self.groups)
+
     def __repr__(self) -> str:
         identity = " ".join(filter(None, (self.name, self.smiles)))
-        return f"<Compound {identity}: {describe_groups(self.groups)}; {self.assignment}>"
+        return f"<Compound {identity}: {self.groups_text}; {self.assignment}>"
 
     def _repr_html_(self) -> str:
         from unifac.support.display import html_card
@@ -60,7 +89,7 @@ class Compound:
             "SMILES": self.smiles,
             "CAS": self.cas,
             "InChIKey": self.inchikey,
-            "groups": describe_groups(self.groups),
+            "groups": self.groups_text,
             "assignment": self.assignment,
             "note": self.note,
         }
@@ -70,10 +99,10 @@ class Compound:
 Component: TypeAlias = str | Mapping[Any, int] | Compound
 
 
-def read_groups(groups: str | Mapping[Any, int]) -> dict[int, int]:
+def read_groups(groups: OwnGroups, scheme: Scheme = ORIGINAL) -> dict[int, int]:
     """Subgroup counts from a mapping, or from text such as `{1:1, 2:1, OH:1}` or `1:1 2:1 14:1`."""
     if isinstance(groups, Mapping):
-        return checked_groups(groups)
+        return scheme.checked_groups(groups)
     mistake = CompoundError(
         f"cannot read {groups!r} as groups; write subgroup:count, as in '{{1:1,2:1,14:1}}' for "
         "ethanol (in quotes, or a shell splits it at the commas)"
@@ -87,8 +116,8 @@ def read_groups(groups: str | Mapping[Any, int]) -> dict[int, int]:
     for item in re.findall(r"[^\s,;]+", text):
         if not (match := re.fullmatch(r"([^:{}]+):([0-9]{1,9})", item)):
             raise mistake
-        subgroup = find_subgroup(match[1])
+        subgroup = scheme.find_subgroup(match[1])
         if subgroup.id in counts:
             raise CompoundError(f"subgroup {subgroup.name} is given twice in {groups!r}")
         counts[subgroup.id] = int(match[2])
-    return checked_groups(counts)
+    return scheme.checked_groups(counts)

@@ -5,11 +5,10 @@ import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
 
-from unifac.compounds.compound import Component, Compound, read_groups
+from unifac.compounds.compound import Component, Compound, OwnGroups, read_groups
 from unifac.errors import CompoundError, UnifacWarning
-from unifac.groups import describe_groups
+from unifac.schemes import ORIGINAL, Scheme
 from unifac.support.arrays import Floats
 
 # A SMILES never starts with a brace or a digit, and no name is only `subgroup:count` items.
@@ -19,59 +18,101 @@ _GROUPS_AS_TEXT = re.compile(r"\s*(\{.*\}\s*|\{[^}]*:.*|[0-9]+\s*:[-0-9:.,;\s]*)
 def find_compound(
     component: Component,
     *,
-    groups: str | Mapping[Any, int] | None = None,
+    groups: OwnGroups | None = None,
     vapor_pressure: Callable[[Floats], Floats] | None = None,
+    scheme: Scheme | None = None,
 ) -> Compound:
     """The compound behind a name, abbreviation, CAS number, SMILES, InChIKey or set of groups.
 
     `groups` replaces the subgroups, and then the name need not be known. `vapor_pressure` is an
-    `Antoine` or a function from K to Pa. A CompoundError says why a compound cannot be had.
+    `Antoine` or a function from K to Pa. `scheme` is that of a table, by default original UNIFAC.
+    A CompoundError says why a compound cannot be had.
     """
+    compound = _as_given(component, groups, scheme)
+    if (scheme := scheme or compound.scheme) is not compound.scheme or not compound.groups:
+        if isinstance(built := _built(compound, scheme), str):
+            raise CompoundError(built)
+        if (compound := built).doubt:
+            warnings.warn(compound.doubt, UnifacWarning, stacklevel=2)
+    return compound if vapor_pressure is None else replace(compound, vapor_pressure=vapor_pressure)
+
+
+def identify_compound(component: Component, groups: OwnGroups | None = None) -> Compound:
+    """Like `find_compound`, but a molecule that original UNIFAC cannot build has no groups."""
+    compound = _as_given(component, groups, None)
+    built = compound if compound.groups else _built(compound, ORIGINAL)
+    return compound if isinstance(built, str) or built.doubt else built
+
+
+def groups_in(compound: Compound, scheme: Scheme) -> Mapping[int, int] | None:
+    """The compound's subgroups in a scheme, or None if that cannot build it."""
+    built = compound if scheme is compound.scheme and compound.groups else _built(compound, scheme)
+    return None if isinstance(built, str) else built.groups
+
+
+def _as_given(component: Component, groups: OwnGroups | None, scheme: Scheme | None) -> Compound:
     if isinstance(component, Compound):
         compound = component
     elif isinstance(component, Mapping) or _GROUPS_AS_TEXT.fullmatch(str(component)):
-        counts = read_groups(component)
-        compound = Compound(describe_groups(counts), counts)
+        compound = _by_hand(Compound("", {}, groups_source="none"), component, scheme)
     elif isinstance(component, str):
-        own = None if groups is None else tuple(read_groups(groups).items())
-        compound, guessed = _named(component, own)
+        compound, guessed = _named(component, may_be_unknown=groups is not None)
         if guessed:
-            warnings.warn(str(compound.note), UnifacWarning, stacklevel=2)
+            warnings.warn(str(compound.note), UnifacWarning, stacklevel=3)
     else:
         raise CompoundError(
             "a component is a name, CAS number, SMILES, InChIKey or {subgroup id: count}, "
             f"not {component!r}"
         )
-    if groups is not None:
-        compound = replace(compound, groups=read_groups(groups), groups_source="user")
-    return compound if vapor_pressure is None else replace(compound, vapor_pressure=vapor_pressure)
+    return compound if groups is None else _by_hand(compound, groups, scheme)
+
+
+def _by_hand(compound: Compound, groups: OwnGroups, scheme: Scheme | None) -> Compound:
+    """With these groups. A compound that is named after its groups is renamed."""
+    read_in = scheme or ORIGINAL
+    counts = read_groups(groups, read_in)
+    unnamed = compound.name == compound.groups_text
+    return replace(
+        compound,
+        name=read_in.describe_groups(counts) if unnamed else compound.name,
+        groups=counts,
+        groups_source="user",
+        scheme=read_in,
+        as_written=None if scheme else groups,
+    )
 
 
 @lru_cache(maxsize=16384)
-def _named(text: str, own_groups: tuple[tuple[int, int], ...] | None) -> tuple[Compound, bool]:
-    """The compound, and whether its identity or its groups are a guess."""
-    from unifac.compounds.assignment import assign_groups
+def _named(text: str, may_be_unknown: bool) -> tuple[Compound, bool]:
+    """The compound without groups, and whether its identity is a guess."""
     from unifac.compounds.identifiers import UnknownCompoundError, identify
 
     try:
-        identity, note, guessed = identify(text)
+        (name, cas, smiles, inchikey), note, guessed = identify(text)
     except UnknownCompoundError:
-        if own_groups is None:
+        if not may_be_unknown:
             raise
-        return Compound(text.strip(), dict(own_groups)), False
-    if identity.smiles and re.search("N[0-9]*=|=N", identity.smiles):
+        return Compound(text.strip(), {}, groups_source="none"), False
+    if smiles and re.search("N[0-9]*=|=N", smiles):
         from unifac.compounds.structure import as_amide
 
-        identity = identity._replace(smiles=as_amide(identity.smiles))
-    try:
-        groups, source = (dict(own_groups), "user") if own_groups else assign_groups(identity)
-    except CompoundError as error:
-        raise CompoundError(f"{note}. {error}" if note else str(error)) from None
-    name, cas, smiles, inchikey = identity
-    if source == "fragmentation" and smiles:
-        from unifac.compounds.structure import cuts_an_amide
+        smiles = as_amide(smiles)
+    return Compound(name, {}, cas, smiles, inchikey, "none", note=note), guessed
 
-        if cuts_an_amide(smiles, groups):
-            doubt = f"the amide in {name} fits no subgroup, and counts as an amine"
-            note, guessed = ". ".join(filter(None, (note, doubt))), True
-    return Compound(name, groups, cas, smiles, inchikey, source, note=note), guessed
+
+@lru_cache(maxsize=16384)
+def _built(compound: Compound, scheme: Scheme) -> Compound | str:
+    """The compound with the groups of a scheme, or the reason why it has none."""
+    from unifac.compounds.assignment import assign_groups
+
+    note = (compound.note or "").removesuffix(compound.doubt or "").rstrip(". ")
+    try:
+        if compound.as_written is not None:
+            return _by_hand(compound, compound.as_written, scheme)
+        groups, source, doubt = assign_groups(compound, scheme)
+    except CompoundError as error:
+        return f"{note}. {error}" if note else str(error)
+    both = ". ".join(filter(None, (note, doubt))) or None
+    return replace(
+        compound, groups=groups, groups_source=source, note=both, scheme=scheme, doubt=doubt
+    )

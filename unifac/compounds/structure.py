@@ -3,18 +3,18 @@
 from collections import Counter
 from collections.abc import Mapping
 from copy import copy
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from rdkit import Chem, rdBase
 
-from unifac.groups import SUBGROUPS
+from unifac.schemes import ORIGINAL
 
 MAX_ATOMS = 150
 """Heavy atoms beyond which the search for a fragmentation can take minutes."""
 _TETRAHEDRAL = Chem.StereoType.Atom_Tetrahedral
 _IMIDIC_ACID = Chem.MolFromSmarts("[NX2]=[CX3]-[OX2H]")
-_AMINE = Chem.MolFromSmarts("[NX3;!$(NC=O)]")
+_pattern = cache(Chem.MolFromSmarts)
 _AMINE_MAIN_GROUPS = (14, 15, 16, 17)
 
 
@@ -69,7 +69,26 @@ def are_mirror_images(first: str, second: str) -> bool:
 
 def atoms_of_molecule(smiles: str) -> Counter[str]:
     """The count of each element."""
-    return Counter(atom.GetSymbol() for atom in Chem.AddHs(_molecule(smiles)).GetAtoms())
+    molecule = _molecule(smiles) or Chem.Mol()
+    return Counter(atom.GetSymbol() for atom in Chem.AddHs(molecule).GetAtoms())
+
+
+def molar_mass_of(smiles: str | None, groups: Mapping[int, int] | None = None) -> float | None:
+    """M in g/mol, of the structure or else of the subgroups."""
+    atoms = atoms_of_molecule(smiles) if smiles else atoms_of_groups(groups) if groups else {}
+    weight = Chem.GetPeriodicTable().GetAtomicWeight
+    return sum(weight(element) * count for element, count in atoms.items()) or None
+
+
+def matches(smiles: str, smarts: str) -> tuple[tuple[int, ...], ...]:
+    """The atoms of each place in a molecule that fits a pattern."""
+    return _molecule(smiles).GetSubstructMatches(_pattern(smarts), maxMatches=10**6)
+
+
+def elements(smiles: str) -> list[str]:
+    """The element of each heavy atom; none unless the SMILES is one valid molecule."""
+    molecule = None if "." in smiles else _molecule(smiles)
+    return [atom.GetSymbol() for atom in molecule.GetAtoms()] if molecule else []
 
 
 def atoms_of_groups(groups: Mapping[int, int]) -> Counter[str]:
@@ -84,8 +103,9 @@ def atoms_of_groups(groups: Mapping[int, int]) -> Counter[str]:
 
 def cuts_an_amide(smiles: str, groups: Mapping[int, int]) -> bool:
     """Whether these subgroups hold more amines than the molecule has outside its amides."""
-    amines = sum(n for k, n in groups.items() if SUBGROUPS[k].main_group in _AMINE_MAIN_GROUPS)
-    return amines > len(_molecule(smiles).GetSubstructMatches(_AMINE))
+    main = {k: ORIGINAL.subgroups[k].main_group for k in groups}
+    amines = sum(n for k, n in groups.items() if main[k] in _AMINE_MAIN_GROUPS)
+    return amines > len(matches(smiles, "[NX3;!$(NC=O)]"))
 
 
 def fragment(smiles: str) -> dict[int, int] | str:

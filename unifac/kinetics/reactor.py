@@ -18,7 +18,6 @@ from unifac.compounds.critical import warn_if_supercritical
 from unifac.equilibrium.lle import liquid_split
 from unifac.equilibrium.model import one_value
 from unifac.errors import ConvergenceError, ExtrapolationWarning, InputError, UnifacWarning
-from unifac.groups import pair_label
 from unifac.kinetics.integration import METHODS, adaptive, checked_rk4
 from unifac.kinetics.network import Network, Species
 from unifac.kinetics.reaction import Reaction, checked_number
@@ -69,6 +68,17 @@ class Trajectory:
         values = np.column_stack([self.t, self.concentrations])
         return pd.DataFrame(values, columns=["t", *self.names])
 
+    def compare(self, ideal: Trajectory, time_unit: str = "", unit: str = "") -> pd.DataFrame:
+        """Time, concentrations and gammas, beside the concentrations of an ideal run."""
+        import pandas as pd
+
+        t, C = (f" ({text})" if text else "" for text in (time_unit, unit))
+        # Each header starts with our own word, so a spreadsheet cannot take a name for a formula.
+        forms = ("C", C), ("gamma", ""), ("ideal C", C)
+        header = [f"t{t}", *(f"{word} {name}{end}" for word, end in forms for name in self.names)]
+        values = np.column_stack([self.t, self.concentrations, self.gamma, ideal.concentrations])
+        return pd.DataFrame(values, columns=header)
+
     def __repr__(self) -> str:
         final = ", ".join(f"{name} {self[name][-1]:.4g}" for name in self.names)
         return f"<Trajectory at {self.T:g} K; at t = {self.t[-1]:g}: {final}>"
@@ -78,7 +88,8 @@ class Trajectory:
 
         facts = {"T": f"{self.T:g} K", "method": self.method, "gamma": "1"}
         if self.activities:
-            labels = ", ".join(pair_label(*pair) for pair in self.mixture.predicted_pairs)
+            label = self.mixture.table.scheme.pair_label
+            labels = ", ".join(label(*pair) for pair in self.mixture.predicted_pairs)
             facts["gamma"] = f"UNIFAC, table {self.mixture.table.name}"
             facts["predicted pairs"] = labels or "none"
         return html_card("Batch reactor", facts, self.to_frame())

@@ -105,21 +105,15 @@ def saft_molecule(compound: Compound) -> SaftMolecule:
 
 
 def _family_and_groups(smiles: str) -> tuple[str, dict[str, int]] | None:
-    from rdkit import Chem
+    from unifac.compounds.structure import elements, matches
 
-    molecule = Chem.MolFromSmiles(smiles)
-    if molecule is None or "." in smiles or molecule.GetRingInfo().NumRings():
+    if not (atoms := len(elements(smiles))) or matches(smiles, "[R]"):
         return None
-    atoms = molecule.GetNumAtoms()
-
-    def matches(smarts: str) -> tuple[tuple[int, ...], ...]:
-        return molecule.GetSubstructMatches(Chem.MolFromSmarts(smarts), maxMatches=atoms)
-
-    groups = {group: count for group in ("CH3", "CH2") if (count := len(matches(f"[{group}X4]")))}
+    groups = {name: n for name in ("CH3", "CH2") if (n := len(matches(smiles, f"[{name}X4]")))}
     others = atoms - sum(groups.values())
     if not others:
         return "n-alkanes", groups
     for family, smarts in _FUNCTIONAL_GROUPS.items():
-        if [len(match) for match in matches(smarts)] == [others]:
+        if [len(match) for match in matches(smiles, smarts)] == [others]:
             return family, groups | {_rows("families.csv", "family")[family]["group"]: 1}
     return None

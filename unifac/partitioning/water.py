@@ -13,6 +13,7 @@ import numpy as np
 from unifac.compounds import Component, Compound, find_compound
 from unifac.compounds.constants import boiling_point, critical_temperature, melting_point
 from unifac.compounds.critical import above_critical_point
+from unifac.compounds.liquids import MOLAR_VOLUME
 from unifac.equilibrium.model import ActivityModel, one_value
 from unifac.equilibrium.result import Bounds, Result, Scatter, as_mixture, model_count
 from unifac.errors import (
@@ -35,7 +36,6 @@ from unifac.partitioning.phases import (
 from unifac.partitioning.saft_liquid import SaftLiquid
 from unifac.support.arrays import Floats
 from unifac.tables import DEFAULT_TABLE, TableLike
-from unifac.visco.pure import MOLAR_VOLUME
 
 if TYPE_CHECKING:
     import pandas as pd

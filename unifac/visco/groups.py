@@ -9,11 +9,12 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cache
 from numbers import Integral
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from unifac.compounds.catalogue import read_rows
+from unifac.compounds.structure import elements, matches, molar_mass_of
 from unifac.errors import CompoundError
-from unifac.groups import SUBGROUPS
+from unifac.schemes import ORIGINAL
 
 OwnGroups: TypeAlias = str | Mapping[str, int]
 
@@ -47,6 +48,15 @@ _STAND_INS = {"CH": "CH2", "CHcy": "CH2cy", "Car": "CHar"}
 _SPELLINGS = {"ach": "CHar", "ac": "Car", "c=o": "CO", "cy-ch2": "CH2cy", "cy-ch": "CHcy"}
 
 
+class Interaction(NamedTuple):
+    """alpha_nm in K, with psi_nm = exp(-alpha_nm / T), and how far the value can be trusted."""
+
+    n: str
+    m: str
+    alpha_nm_K: float
+    standing: str
+
+
 @dataclass(frozen=True)
 class Liquid:
     """A component with its UNIFAC-VISCO groups."""
@@ -58,6 +68,11 @@ class Liquid:
     assignment: str
 
     @property
+    def molar_mass(self) -> float | None:
+        """M in g/mol."""
+        return molar_mass_of(self.smiles)
+
+    @property
     def groups_text(self) -> str:
         """The groups as people read them: `2 CH3, 1 CO`."""
         return ", ".join(f"{count} {group}" for group, count in self.groups.items())
@@ -67,7 +82,7 @@ class Liquid:
 def group_sizes() -> dict[str, tuple[float, float]]:
     """R and Q by name: of the method's own groups, and of UNIFAC's subgroups for users' tables."""
     sizes = {row["group"]: (float(row["R"]), float(row["Q"])) for row in _own_groups()}
-    others = (g for g in SUBGROUPS.values() if g.name.lower() not in _SPELLINGS)
+    others = (g for g in ORIGINAL.subgroups.values() if g.name.lower() not in _SPELLINGS)
     return {group.name: (group.R, group.Q) for group in others} | sizes
 
 
@@ -126,10 +141,7 @@ def groups_of_structure(
     name: str, smiles: str, available: Collection[str]
 ) -> tuple[dict[str, int], bool]:
     """A molecule in the terms of a table with these groups, and whether any is a stand-in."""
-    from rdkit import Chem
-
-    molecule = Chem.MolFromSmiles(smiles)
-    if molecule is None or "." in smiles:
+    if not (symbols := elements(smiles)):
         raise CompoundError(f"{name} ({smiles}) is not one molecule; {HOW_TO_GIVE_GROUPS}")
     # Tables for terpenes know neither rings nor double bonds.
     by_hydrogens = "CH" in available and "C" in available and "CH2cy" not in available
@@ -138,12 +150,11 @@ def groups_of_structure(
     for group, smarts in _FUNCTIONAL + (
         _CARBONS_BY_HYDROGENS if by_hydrogens else _SATURATED_CARBONS
     ):
-        pattern = Chem.MolFromSmarts(smarts)
-        for atoms in molecule.GetSubstructMatches(pattern, maxMatches=molecule.GetNumAtoms()):
+        for atoms in matches(smiles, smarts):
             if taken.isdisjoint(atoms):
                 taken.update(atoms)
                 counts[group] += 1
-    if left := {atom.GetSymbol() for atom in molecule.GetAtoms() if atom.GetIdx() not in taken}:
+    if left := {symbol for atom, symbol in enumerate(symbols) if atom not in taken}:
         raise CompoundError(
             f"UNIFAC-VISCO has no group for the {' and '.join(sorted(left))} of {name} "
             f"({smiles}) as bonded there; {HOW_TO_GIVE_GROUPS}"

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from unifac.compounds import Compound
 from unifac.compounds.catalogue import Identity
 from unifac.compounds.identifiers import UnknownCompoundError, identify
+from unifac.compounds.liquids import MOLAR_VOLUME, VISCOSITY, OwnValue
 from unifac.errors import CompoundError, ExtrapolationWarning, InputError, UnifacWarning
 from unifac.mixture import Mixture
 from unifac.models.unifac import UnifacKernel
@@ -22,6 +23,7 @@ from unifac.support.arrays import Floats, as_fractions, as_positive, state_shape
 from unifac.support.files import PathLike
 from unifac.visco.groups import (
     HOW_TO_GIVE_GROUPS,
+    Interaction,
     Liquid,
     OwnGroups,
     checked_groups,
@@ -29,8 +31,7 @@ from unifac.visco.groups import (
     groups_of_structure,
     recalled_sizes,
 )
-from unifac.visco.pure import MOLAR_VOLUME, VISCOSITY, OwnValue, molar_mass
-from unifac.visco.tables import DEFAULT_TABLE, Interaction, ViscosityTable, load_viscosity_table
+from unifac.visco.tables import DEFAULT_TABLE, ViscosityTable, load_viscosity_table
 
 _Value = TypeVar("_Value")
 
@@ -129,10 +130,8 @@ def viscosity(
     R, Q = np.array([group_sizes()[group] for group in used]).T
     kernel = UnifacKernel(counts @ R, counts * Q, loaded.matrix(used, liquids))
 
-    own_eta, own_V = (
-        _in_order(viscosities, labels, "viscosities"),
-        _in_order(volumes, labels, "volumes"),
-    )
+    own_eta = _in_order(viscosities, labels, "viscosities")
+    own_V = _in_order(volumes, labels, "volumes")
     eta, V = np.empty((2, *T.shape, len(liquids)))
     sources = []
     # Messages use the user's spelling, which is the one that gives a value of their own.
@@ -150,7 +149,7 @@ def viscosity(
         )
     if table == DEFAULT_TABLE and len(liquids) > 1:
         _warn_of_weak_spots(liquids, T)
-    masses = np.array([molar_mass(liquid.smiles) for liquid in liquids])
+    masses = np.array([liquid.molar_mass for liquid in liquids], float) / 1e3
     return Viscosity(
         components=tuple(liquids),
         table=loaded.name,

@@ -10,8 +10,7 @@ from unifac.tabular import Block, Columns, Sheet, read_sheets
 from unifac.tabular.cells import as_text, is_number
 from unifac.tabular.columns import find_columns
 from unifac.tabular.sheet import Row, is_comment
-from unifac.visco.groups import known_group, unknown_group
-from unifac.visco.tables import Interaction
+from unifac.visco.groups import Interaction, known_group, unknown_group
 
 OWN_STANDING = "given by you"
 

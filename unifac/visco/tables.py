@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,20 +16,12 @@ from unifac.compounds.catalogue import read_rows
 from unifac.errors import InputError, MissingParameterError, UnifacWarning
 from unifac.support.arrays import Floats
 from unifac.support.files import PathLike
-from unifac.visco.groups import HOW_TO_GIVE_GROUPS, Liquid
+from unifac.visco.groups import HOW_TO_GIVE_GROUPS, Interaction, Liquid
+from unifac.visco.reading import read_interactions
 
 DEFAULT_TABLE = "chevalier"
 _FILES = {DEFAULT_TABLE: "chevalier1988.csv", "citrus": "goncalves2018_citrus.csv"}
 _ETHANOL, _WATER = {"CH3": 1, "CH2": 1, "OH": 1}, {"H2O": 1}
-
-
-class Interaction(NamedTuple):
-    """alpha_nm in K, with psi_nm = exp(-alpha_nm / T), and how far the value can be trusted."""
-
-    n: str
-    m: str
-    alpha_nm_K: float
-    standing: str
 
 
 @dataclass(frozen=True)
@@ -114,6 +105,4 @@ def load_viscosity_table(table: PathLike) -> ViscosityTable:
             f"no viscosity table {str(table)!r}: give {', '.join(_FILES)} or a file; the tables "
             "for activity coefficients do not apply to viscosity"
         )
-    from unifac.visco.reading import read_interactions
-
     return ViscosityTable(os.fspath(table), read_interactions(Path(table).expanduser()))

@@ -1,7 +1,5 @@
 """`mcm react`: a batch reactor whose rates depend on activities."""
 
-import csv
-import io
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -72,7 +70,8 @@ def command(
         )
         save_figure(figure, plot, force)
     if out:
-        write_text(out, _as_csv(reactor, run, ideal), force)
+        frame = run.compare(ideal, reactor.time_unit, reactor.concentration_unit)
+        write_text(out, frame.to_csv(index=False, lineterminator="\n"), force)
     for path in filter(None, (plot, out)):
         print(f"Wrote {path}", file=sys.stderr)
     if as_json:
@@ -98,22 +97,6 @@ def _as_json(reactor: ReactorFile, run: Trajectory, ideal: Trajectory) -> dict[s
         "concentrations_ideal": _by_species(run, ideal.concentrations),
         "gamma": _by_species(run, run.gamma),
     } | mixture_json(run.mixture)
-
-
-def _as_csv(reactor: ReactorFile, run: Trajectory, ideal: Trajectory) -> str:
-    t, C = (
-        f" ({unit})" if unit else "" for unit in (reactor.time_unit, reactor.concentration_unit)
-    )
-    # Each header starts with our own word, so a spreadsheet cannot take a name for a formula.
-    header = [f"t{t}"] + [
-        f"{quantity} {name}{unit}"
-        for quantity, unit in (("C", C), ("gamma", ""), ("ideal C", C))
-        for name in run.names
-    ]
-    values = np.column_stack([run.t, run.concentrations, run.gamma, ideal.concentrations])
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([header, *values.tolist()])
-    return text.getvalue()
 
 
 def _print(reactor: ReactorFile, run: Trajectory, ideal: Trajectory) -> None:

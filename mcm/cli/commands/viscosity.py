@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from mcm.cli.commands.gamma import _all_fractions
-from mcm.cli.components import _by_component
+from mcm.cli.components import by_component
 from mcm.cli.options import Json, Temperature
 from mcm.cli.output import print_json, print_table
 from unifac.errors import InputError
@@ -60,7 +60,7 @@ def command(
         table,
         viscosities=_quantities(viscosities, components, "--viscosity", _PASCAL_SECONDS),
         volumes=_quantities(volumes, components, "--volume", _CUBIC_METRES),
-        groups=_by_component(groups or (), components, "--groups"),
+        groups=by_component(groups, components, "--groups"),
     )
     if as_json:
         print_json(_as_json(result))
@@ -73,7 +73,7 @@ def _quantities(
 ) -> dict[str, float]:
     factors = {unit.translate(_PLAIN_UNIT).lower(): factor for unit, factor in units.items()}
     values = {}
-    for name, text in _by_component(settings or (), components, flag).items():
+    for name, text in by_component(settings, components, flag).items():
         match = re.fullmatch(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(.*)", text)
         if not match or (unit := match[2].translate(_PLAIN_UNIT).lower()) not in factors:
             raise InputError(f"{flag} {name}={text} needs a number and a unit: {', '.join(units)}")

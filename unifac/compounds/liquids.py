@@ -1,4 +1,4 @@
-"""Viscosities, molar volumes and molar masses of pure liquids."""
+"""Viscosities and molar volumes of pure liquids."""
 
 import warnings
 from collections.abc import Callable
@@ -97,16 +97,6 @@ MOLAR_VOLUME = PureProperty(
     "--volume NAME=160cm3/mol (in Python, volumes={name: value in m3/mol})",
     (1e-5, 0.01),
 )
-
-
-def molar_mass(smiles: str | None) -> float:
-    """M in kg/mol, or NaN without a structure."""
-    from rdkit import Chem
-
-    molecule = Chem.MolFromSmiles(smiles) if smiles else None
-    if molecule is None:
-        return np.nan
-    return sum(atom.GetMass() for atom in Chem.AddHs(molecule).GetAtoms()) / 1e3
 
 
 @cache
