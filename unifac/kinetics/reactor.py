@@ -131,7 +131,7 @@ def react(
             warnings.warn(message, ExtrapolationWarning, stacklevel=2)
 
     def gamma(x: Floats) -> Floats:
-        return np.exp(mixture.kernel.ln_gamma(T, x)) if activities else np.ones_like(x)
+        return np.exp(mixture.liquid.ln_gamma(T, x)) if activities else np.ones_like(x)
 
     def slope(C: Floats) -> Floats:
         # A stage may overshoot zero slightly, where neither UNIFAC nor a fractional order holds.

@@ -109,7 +109,7 @@ class Table:
 
     def find_compound(self, component: Component) -> Compound:
         """The compound, with groups of this table's scheme."""
-        return find_compound(component)
+        return find_compound(component, scheme=self.scheme)
 
     def liquid(self, compounds: Iterable[Compound]) -> Liquid:
         """The model of these compounds, for callers that need no check of T and x."""
