@@ -1,7 +1,6 @@
 """A database file of unlike parameters for Clapeyron.jl's `ogUNIFAC`."""
 
 from unifac.export.common import label, ordered_pairs, warn_of_gaps, warn_of_zeros
-from unifac.groups import SUBGROUPS
 from unifac.tables import Table
 
 # Clapeyron finds a subgroup by its name, and passes over a name that it does not know.
@@ -22,7 +21,7 @@ def write_clapeyron(table: Table) -> str:
     warn_of_zeros(table)
     warn_of_gaps(table, "Clapeyron.jl will use its own value, or else zero without saying so")
     names: dict[int, list[str]] = {}
-    for group in SUBGROUPS.values():
+    for group in table.scheme.subgroups.values():
         names.setdefault(group.main_group, []).append(_SPELLING.get(group.id, group.name))
     species = {main: "~|~".join(subgroups) for main, subgroups in names.items()}
     lines = [

@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Iterable, Iterator
 
 from unifac.errors import UnifacWarning
-from unifac.groups import COMPLETED_GROUPS, MAIN_GROUPS, POSITION, pair_label
 from unifac.tables import Table
 
 # The caller of export_table, seen from a function here that a writer calls.
@@ -19,9 +18,7 @@ def label(text: object) -> str:
 
 def ordered_pairs(table: Table) -> Iterator[tuple[int, int, float, str]]:
     """(m, n, a_mn in K, source) of each ordered pair that has a value."""
-    for m, row in table.to_thermo().items():
-        for n, a in row.items():
-            yield m, n, a, table.full_source[POSITION[m], POSITION[n]]
+    yield from table.to_frame()[["m", "n", "a_K", "source"]].itertuples(index=False, name=None)
 
 
 def warn_of_zeros(table: Table) -> None:
@@ -35,17 +32,18 @@ def warn_of_zeros(table: Table) -> None:
         )
 
 
-def warn_of_gaps(table: Table, consequence: str, groups: Iterable[int] = MAIN_GROUPS) -> None:
-    """Warn if the table lacks pairs among `groups`; `consequence` is what the other tool does."""
-    if not (missing := table.missing_pairs(list(groups))):
+def warn_of_gaps(table: Table, consequence: str, groups: Iterable[int] = ()) -> None:
+    """Warn if the table lacks pairs among `groups` (or all), and of what the other tool then does."""
+    scheme = table.scheme
+    if not (missing := table.missing_pairs(list(groups or scheme.main_groups))):
         return
-    if inner := [pair for pair in missing if pair[1] <= COMPLETED_GROUPS]:
-        which = f"such as {pair_label(*inner[0])}"
-        remedy = "; the table 'filled' has every pair among main groups 1 to 50"
+    last = scheme.completed[-1]
+    if inner := [pair for pair in missing if scheme.completes(pair)]:
+        which = f"such as {scheme.pair_label(*inner[0])}"
+        remedy = f"; the table {scheme.filled!r} has every pair among main groups 1 to {last}"
     else:
-        outer = sorted({n for _, n in missing})
-        which = f"all with a main group above 50 ({', '.join(MAIN_GROUPS[n] for n in outer)})"
-        remedy = ""
+        outer = ", ".join(scheme.main_groups[n] for n in sorted({n for _, n in missing}))
+        which, remedy = f"all with a main group above {last} ({outer})", ""
     warnings.warn(
         f"table {table.name!r} lacks {len(missing)} pairs, {which}: {consequence}{remedy}",
         UnifacWarning,

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from unifac.export.common import warn_of_zeros
-from unifac.groups import COMPLETED_GROUPS, MAIN_GROUPS
 from unifac.tables import Table
 
 if TYPE_CHECKING:
@@ -36,8 +35,8 @@ def write_matrix(table: Table) -> str:
     known = ~np.isnan(table.full_a)
     # Beyond the completed groups, a row that holds only its diagonal says nothing.
     used = (known | known.T).sum(axis=1) > 1
-    used[:COMPLETED_GROUPS] = True
-    numbers = np.array(list(MAIN_GROUPS))[used].tolist()
+    used[: table.scheme.size] = True
+    numbers = table.scheme.numbers[used].tolist()
     lines = [["m\\n", *numbers]] + [
         [m, *("" if np.isnan(a) else a for a in row)]
         for m, row in zip(numbers, table.full_a[np.ix_(used, used)].tolist(), strict=True)

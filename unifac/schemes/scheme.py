@@ -33,8 +33,8 @@ class Scheme:
     """The groups and the published table in `data/<folder>`.
 
     Arrays over main groups have them in order of number, which is not consecutive. The first `size`
-    are completed, by a fit of the first `learned` coefficients. `filled` names the table that
-    fills the gaps. The combinatorial term takes volumes to `volume_power`.
+    are completed, by a fit of the first `learned` coefficients. `fitted` names its shipped fits.
+    The combinatorial term takes volumes to `volume_power`.
     """
 
     name: str
@@ -43,11 +43,16 @@ class Scheme:
     size: int
     learned: int
     volume_power: float
-    filled: str
+    fitted: tuple[str, ...]
 
     def __reduce__(self) -> str:
         # A worker process must get its own constant, not a copy.
         return self.name.upper()
+
+    @property
+    def filled(self) -> str:
+        """The table that keeps the published values and predicts the gaps."""
+        return self.fitted[0]
 
     def _rows_of(self, file: str) -> list[list[str]]:
         return list(csv.reader(data_path(self.folder, file).read_text("utf-8").splitlines()[1:]))
@@ -131,6 +136,11 @@ class Scheme:
         """A pair of main groups as people read it: `(7, 50) H2O / THIOPHEN`."""
         return f"({m}, {n}) {self.main_groups[m]} / {self.main_groups[n]}"
 
+    def first_pair(self, cells: NDArray[np.bool_]) -> str:
+        """The label of the first of these cells of a table, and how many more there are."""
+        first, *more = self.numbers[np.argwhere(cells)].tolist()
+        return self.pair_label(*first) + (f" and {len(more)} more" if more else "")
+
     def checked_groups(self, groups: Mapping[Any, Any]) -> dict[int, int]:
         """`{subgroup number or name: count}` as `{number: count}`, in order of number."""
         counts: dict[int, int] = {}
@@ -187,5 +197,11 @@ def _unknown(key: object, known: Iterable[str]) -> str:
 
 
 ORIGINAL = Scheme(
-    "original", "original UNIFAC", "public", size=50, learned=1, volume_power=1.0, filled="filled"
+    name="original",
+    title="original UNIFAC",
+    folder="public",
+    size=50,
+    learned=1,
+    volume_power=1.0,
+    fitted=("filled", "refit", "paper"),
 )

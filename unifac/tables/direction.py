@@ -6,25 +6,23 @@ from functools import cache
 import numpy as np
 
 from unifac.errors import InputError, UnifacWarning
-from unifac.groups import MAIN_GROUPS, POSITION, pair_label
-from unifac.schemes import ORIGINAL
+from unifac.schemes import Scheme
 from unifac.support.arrays import Floats
 from unifac.support.resources import data_path
 
-_NUMBERS = list(MAIN_GROUPS)
 _ROUNDING_K = 0.51
 _REMEDY = "swap m and n; in a matrix, `n\\m` in the corner does that"
 
 
 @cache
-def _shipped_interactions() -> dict[str, Floats]:
-    """a_mn of each shipped fit, read directly, since loading one comes through this check."""
-    tables = {}
-    for path in sorted(data_path("tables").glob("*/table.csv")):
-        a = tables[path.parent.name] = np.full((len(POSITION), len(POSITION)), np.nan)
-        for line in path.read_text("utf-8").splitlines()[1:]:
+def known_tables(scheme: Scheme) -> dict[str, Floats]:
+    """a_mn of the published and shipped tables; read directly, since loading comes through here."""
+    tables = {"published values": scheme.published.a}
+    for name in scheme.fitted:
+        a = tables[f"values of the table {name}"] = np.full_like(scheme.published.a, np.nan)
+        for line in data_path("tables", name, "table.csv").read_text("utf-8").splitlines()[1:]:
             m, n, value, _ = line.split(",", 3)
-            a[POSITION[int(m)], POSITION[int(n)]] = float(value or "nan")
+            a[scheme.position[int(m)], scheme.position[int(n)]] = float(value or "nan")
     return tables
 
 
@@ -33,25 +31,13 @@ def _telling(a: Floats, known: Floats) -> np.ndarray:
     return (np.abs(known - known.T) > 1) & ~np.isnan(a)
 
 
-def _refuse_transposed_copy(label: str, a: Floats, known: Floats, whose: str) -> None:
-    telling = _telling(a, known)
-    straight, crossed = (telling & (np.abs(a - b) < _ROUNDING_K) for b in (known, known.T))
-    if crossed.sum() >= 2 and crossed.sum() > max(2 * straight.sum(), telling.sum() / 4):
-        row, column = np.argwhere(crossed)[0]
-        raise InputError(
-            f"{label} looks transposed: it has {crossed.sum()} {whose} with a(n, m) in the "
-            f"place of a(m, n), such as {a[row, column]:g} for a({_NUMBERS[row]}, "
-            f"{_NUMBERS[column]}), which is {known[row, column]:g}; {_REMEDY}"
-        )
-
-
-def _doubt(a: Floats) -> str:
+def _doubt(a: Floats, scheme: Scheme) -> str:
     """What makes `a` resemble the published table transposed, if anything does."""
-    published = ORIGINAL.published.a
+    published = scheme.published.a
     telling = _telling(a, published)
     exact = np.abs(a - published.T) < _ROUNDING_K
     if len(swapped := np.argwhere(np.triu(telling & exact & exact.T))):
-        pair = pair_label(*(_NUMBERS[k] for k in swapped[0]))
+        pair = scheme.pair_label(*scheme.numbers[swapped[0]])
         return f" in pair {pair}: its two published values are swapped"
     agree = np.sign((a - a.T) * (published - published.T))[np.triu(telling & telling.T)]
     # A sign test: by chance alone, fewer than one table in a hundred disagrees so often.
@@ -63,14 +49,21 @@ def _doubt(a: Floats) -> str:
     return ""
 
 
-def check_direction(label: str, a: Floats) -> None:
+def check_direction(label: str, a: Floats, scheme: Scheme) -> None:
     """Refuse published or shipped values that stand transposed, and warn of what resembles that.
 
     Resemblance cannot expose a fit of the paper's model. There a_mn - a_nm = U_nn - U_mm, which
     hardly follows the published differences.
     """
-    _refuse_transposed_copy(label, a, ORIGINAL.published.a, "published values")
-    for name, known in _shipped_interactions().items():
-        _refuse_transposed_copy(label, a, known, f"values of the table {name}")
-    if doubt := _doubt(a):
+    for whose, known in known_tables(scheme).items():
+        telling = _telling(a, known)
+        straight, crossed = (telling & (np.abs(a - b) < _ROUNDING_K) for b in (known, known.T))
+        if crossed.sum() >= 2 and crossed.sum() > max(2 * straight.sum(), telling.sum() / 4):
+            m, n = scheme.numbers[np.argwhere(crossed)[0]]
+            raise InputError(
+                f"{label} looks transposed: it has {crossed.sum()} {whose} with a(n, m) in the "
+                f"place of a(m, n), such as {a[crossed][0]:g} for a({m}, {n}), which is "
+                f"{known[crossed][0]:g}; {_REMEDY}"
+            )
+    if doubt := _doubt(a, scheme):
         warnings.warn(f"{label} looks transposed{doubt}", UnifacWarning, stacklevel=2)

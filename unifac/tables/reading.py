@@ -3,15 +3,12 @@
 import re
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from unifac.errors import InputError, UnifacWarning
-from unifac.groups import COMPLETED_GROUPS, MAIN_GROUPS, POSITION, find_main_group, pair_label
-from unifac.schemes import ORIGINAL
-from unifac.support.arrays import Floats
+from unifac.schemes import ORIGINAL, Scheme
 from unifac.support.units import temperature_unit
 from unifac.tables.direction import check_direction
 from unifac.tables.table import MISSING, SOURCES, Table
@@ -34,25 +31,18 @@ _COLUMNS = {
     "c": ("c_mn", "c_ij"),
     "source": (),
 }
-_NUMBERS = list(MAIN_GROUPS)
-_SIZE = len(_NUMBERS)
 _HEADER_WITHIN = 50
 _TOTALS = ("total", "sum")
 _ROWS_ARE_N = ("nm", "ji")
 """Corners of a matrix, such as `n\\m`, that say that its rows are the second index."""
 
 
-def _grid(fill: object) -> np.ndarray:
-    return np.full((_SIZE, _SIZE), fill)
-
-
-@dataclass
 class _Entries:
     """The values of a file, over all main groups; `source` is None where the file gives none."""
 
-    a: Floats = field(default_factory=lambda: _grid(np.nan))
-    sd: Floats = field(default_factory=lambda: _grid(np.nan))
-    source: np.ndarray = field(default_factory=lambda: _grid(None))
+    def __init__(self, scheme: Scheme) -> None:
+        self.scheme, shape = scheme, scheme.published.a.shape
+        self.a, self.sd, self.source = (np.full(shape, fill) for fill in (np.nan, np.nan, None))
 
     def add(self, block: Block, column: int, pairs: Iterable[tuple[int, int]]) -> None:
         """Take in a column whose rows belong to these (m, n)."""
@@ -60,13 +50,15 @@ class _Entries:
         for row, ((m, n), a) in enumerate(zip(pairs, values.tolist(), strict=True)):
             if a != a:
                 continue
-            cell = POSITION[m], POSITION[n]
+            cell = self.scheme.position[m], self.scheme.position[n]
             if m == n and a:
                 raise block.error(row, column, f"is for main group {m} with itself, so must be 0")
             if abs(a) > MAX_INTERACTION_K:
                 raise block.error(row, column, f"is beyond {MAX_INTERACTION_K:,.0f} K")
             if abs(self.a[cell] - a) > 0:
-                cause = f"is a second value for {pair_label(m, n)}, after {self.a[cell]:g}"
+                cause = (
+                    f"is a second value for {self.scheme.pair_label(m, n)}, after {self.a[cell]:g}"
+                )
                 raise block.error(row, column, cause)
             self.a[cell] = a
 
@@ -77,24 +69,26 @@ def _kelvin(unit: str) -> tuple[float, float]:
     return 1.0, 0.0
 
 
-def _main_group(cell: Cell) -> int:
+def _main_group(cell: Cell, scheme: Scheme) -> int:
     """The main group in a label such as `7`, `7.0`, `H2O` or `7 H2O`."""
     text = plain_text(as_text(cell))
     if re.fullmatch(r"[0-9]+[.,]0*|[0-9.]+[eE]\+?[0-9]{1,2}", text) and text.count(".") < 2:
-        return find_main_group(float(text.replace(",", ".")))
+        return scheme.find_main_group(float(text.replace(",", ".")))
     if both := re.fullmatch(r"([0-9]+)[ :.-]+\(?([A-Za-z].*?)\)?", text):
-        number = find_main_group(both[1])
-        if find_main_group(both[2]) != number:
-            raise InputError(f"main group {number} is {MAIN_GROUPS[number]} in original UNIFAC")
+        number = scheme.find_main_group(both[1])
+        if scheme.find_main_group(both[2]) != number:
+            raise InputError(
+                f"main group {number} is {scheme.main_groups[number]} in {scheme.title}"
+            )
         return number
-    return find_main_group(text)
+    return scheme.find_main_group(text)
 
 
-def _main_groups(block: Block, column: int) -> list[int]:
+def _main_groups(block: Block, column: int, scheme: Scheme) -> list[int]:
     cells, found = block.cells(column), {}
     for cell in dict.fromkeys(cells):
         try:
-            found[cell] = _main_group(cell)
+            found[cell] = _main_group(cell, scheme)
         except InputError as error:
             cause = f"is no main group: {error}" if cell != "" else "is empty"
             raise block.error(cells.index(cell), column, cause) from None
@@ -117,15 +111,15 @@ def _without_notes(block: Block) -> Block:
     return block.take(keep)
 
 
-def _long(table: Columns) -> _Entries:
+def _long(table: Columns, scheme: Scheme) -> _Entries:
     """A row for each ordered pair, or for each pair with both a_mn and a_nm."""
     table = Columns(_without_notes(table.block), table.index, table.units)
-    block, entries = table.block, _Entries()
+    block, entries = table.block, _Entries(scheme)
     for key in ("b", "c"):
         if key in table:
             cause = "makes a depend on T, as in modified UNIFAC; this is original UNIFAC"
             block.require(np.nan_to_num(table.numbers(key)) == 0, table.index[key], cause)
-    m, n = (_main_groups(block, table.index[key]) for key in "mn")
+    m, n = (_main_groups(block, table.index[key], scheme) for key in "mn")
     sources = [text.lower() for text in table.texts("source")]
     for a, sd, first, second in (("a", "sd", m, n), ("a_nm", "sd_nm", n, m)):
         if a not in table:
@@ -133,27 +127,27 @@ def _long(table: Columns) -> _Entries:
         if (unit := table.units[a]) and temperature_unit(unit) != "K":
             raise table.error(0, a, f"has the unit {unit!r}; give a in K, with psi = exp(-a / T)")
         entries.add(block, table.index[a], zip(first, second, strict=True))
-        cells = [POSITION[k] for k in first], [POSITION[k] for k in second]
+        cells = scheme.rows(first), scheme.rows(second)
         spread = table.numbers(sd, _kelvin)
         block.require(~(spread < 0), table.index.get(sd, 0), "is below zero")
         entries.sd[cells], entries.source[cells] = spread, [text or None for text in sources]
     return entries
 
 
-def _labels(row: tuple[Cell, ...]) -> dict[int, int]:
+def _labels(row: tuple[Cell, ...], scheme: Scheme) -> dict[int, int]:
     """The main group that each cell of a row names, by position."""
     labels = {}
-    for position, cell in enumerate(() if is_comment(row) else row[: 4 * _SIZE]):
+    for position, cell in enumerate(() if is_comment(row) else row[: 4 * len(scheme.numbers)]):
         try:
-            labels[position] = _main_group(cell)
+            labels[position] = _main_group(cell, scheme)
         except InputError:
             continue
     return labels
 
 
-def _matrix(sheet: Sheet) -> _Entries | None:
+def _matrix(sheet: Sheet, scheme: Scheme) -> _Entries | None:
     """Main groups across the top and down the side, and a_mn in row m and column n."""
-    candidates = ((at, _labels(row)) for at, row in enumerate(sheet.rows[:_HEADER_WITHIN]))
+    candidates = ((at, _labels(row, scheme)) for at, row in enumerate(sheet.rows[:_HEADER_WITHIN]))
     top, labels = next((found for found in candidates if len({*found[1].values()}) > 1), (0, {}))
     if not labels:
         return None
@@ -173,16 +167,16 @@ def _matrix(sheet: Sheet) -> _Entries | None:
         if any(map(is_number, block.cells(column))):
             raise InputError(
                 f"{sheet.label}, row {sheet.row_numbers[top]}, column {column + 1}: "
-                f"{header[column][:40]!r} is no main group of original UNIFAC"
+                f"{header[column][:40]!r} is no main group of {scheme.title}"
             )
-    rows, entries = _main_groups(block, side), _Entries()
+    rows, entries = _main_groups(block, side, scheme), _Entries(scheme)
     flipped = name_key(header[side]) in _ROWS_ARE_N
     for column, group in labels.items():
         entries.add(block, column, ((group, k) if flipped else (k, group) for k in rows))
     return entries
 
 
-def _bare(sheet: Sheet) -> _Entries | None:
+def _bare(sheet: Sheet, scheme: Scheme) -> _Entries | None:
     """Numbers with no header: m, n and a_mn as `thermo` has them, or a whole matrix."""
     body = [at for at, row in enumerate(sheet.rows) if holds_data(row) and not is_comment(row)]
     rows = [sheet.rows[at] for at in body]
@@ -190,37 +184,32 @@ def _bare(sheet: Sheet) -> _Entries | None:
         return None
     if all(all(map(is_number, row[:3])) and not any(row[3:]) and len(row) > 2 for row in rows):
         block = _without_notes(Block(sheet, ("m", "n", "a"), range(body[0], len(sheet.rows))))
-        return _long(Columns(block, {"m": 0, "n": 1, "a": 2}, {"a": ""}))
+        return _long(Columns(block, {"m": 0, "n": 1, "a": 2}, {"a": ""}), scheme)
     size = len(rows)
-    if size not in (COMPLETED_GROUPS, _SIZE) or {len(row) for row in rows} != {size}:
+    if size not in (scheme.size, len(scheme.numbers)) or {len(row) for row in rows} != {size}:
         return None
-    block, entries = Block(sheet, ("",) * size, body), _Entries()
-    for column, n in enumerate(_NUMBERS[:size]):
-        entries.add(block, column, ((m, n) for m in _NUMBERS[:size]))
+    block, entries = Block(sheet, ("",) * size, body), _Entries(scheme)
+    for column, n in enumerate(scheme.numbers[:size]):
+        entries.add(block, column, ((m, n) for m in scheme.numbers[:size]))
     return entries
 
 
-def _entries(sheet: Sheet) -> _Entries | None:
+def _entries(sheet: Sheet, scheme: Scheme) -> _Entries | None:
     if table := find_columns(sheet, _COLUMNS, ("m", "n", "a")):
-        return _long(table)
-    return _bare(sheet) or _matrix(sheet)
-
-
-def _first_pair(mask: np.ndarray) -> str:
-    cells = np.argwhere(mask)
-    more = f" and {len(cells) - 1} more" if len(cells) > 1 else ""
-    return pair_label(*(_NUMBERS[k] for k in cells[0])) + more
+        return _long(table, scheme)
+    return _bare(sheet, scheme) or _matrix(sheet, scheme)
 
 
 def _sources(label: str, entries: _Entries) -> np.ndarray:
     """Each value's source: the file's word for it, unless the value itself belies that."""
-    a, source, published = entries.a, entries.source.copy(), ORIGINAL.published.a
+    a, source, published = entries.a, entries.source.copy(), entries.scheme.published.a
     unstated = ~np.isin(source.astype(str), list(SOURCES))
     same, zeros = a == published, (a == 0) & np.isnan(published)
     same, zeros = same & same.T, zeros & zeros.T
     if (filled_in := np.triu(zeros & unstated & (source != "user"))).any():
+        pair = entries.scheme.first_pair(filled_in)
         _warn(
-            f"{label} has 0 in both directions for the unpublished pair {_first_pair(filled_in)}; "
+            f"{label} has 0 in both directions for the unpublished pair {pair}; "
             "that means ideal mixing, so leave a pair empty if it is unknown"
         )
     source[unstated] = np.where(same, "published", np.where(zeros, "zero", "user"))[unstated]
@@ -230,13 +219,13 @@ def _sources(label: str, entries: _Entries) -> np.ndarray:
     return source
 
 
-def read_table_file(path: Path, name: str) -> Table:
+def read_table_file(path: Path, name: str, scheme: Scheme = ORIGINAL) -> Table:
     """The table in a long list (m, n, a_K and perhaps sd_K, source) or a matrix; CSV or xlsx.
 
     An empty cell is a missing pair. A value that is not the published one is never labelled so.
     """
     sheets = [sheet for sheet in read_sheets(path) if not sheet.hidden]
-    found = [(sheet.label, entries) for sheet in sheets if (entries := _entries(sheet))]
+    found = [(sheet.label, entries) for sheet in sheets if (entries := _entries(sheet, scheme))]
     if not found:
         raise InputError(
             f"{path} is no table of interactions: it needs the columns m, n and a_K, or main "
@@ -251,8 +240,9 @@ def read_table_file(path: Path, name: str) -> Table:
         raise InputError(f"{label} gives no interaction")
     if (one_way := known.T & ~known).any():
         _warn(
-            f"{label} has no value for {_first_pair(one_way)}, but has one for the reverse; a pair "
-            "needs both, and counts as missing"
+            f"{label} has no value for {scheme.first_pair(one_way)}, but has one for the reverse; "
+            "a pair needs both, and counts as missing"
         )
-    check_direction(label, entries.a)
-    return Table(name, entries.a, _sources(label, entries), np.where(known, entries.sd, np.nan))
+    check_direction(label, entries.a, scheme)
+    sd = np.where(known, entries.sd, np.nan)
+    return Table(name, entries.a, _sources(label, entries), sd, scheme=scheme)

@@ -38,7 +38,7 @@ def command(
     warn_if_supercritical(mixture.compounds, kelvin)
     with np.errstate(over="ignore"):
         gamma, interval = np.exp(ln_gamma), None
-        if mixture.table.uncertainty is not None:
+        if mixture.has_intervals:
             interval = np.exp(mixture.ln_gamma_interval(kelvin, fractions, level)).T
     if as_json:
         state = {"T_K": kelvin, "x": fractions, "gamma": gamma, "ln_gamma": ln_gamma}

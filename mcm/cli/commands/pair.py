@@ -1,17 +1,13 @@
 """`mcm pair`: what a table holds for two main groups."""
 
-from statistics import NormalDist
 from typing import Annotated, Any
 
 import typer
 
 from mcm.cli.options import Json, Level, OneTable
 from mcm.cli.output import print_json, print_table
-from unifac.compounds import find_compound
-from unifac.errors import CompoundError, InputError
-from unifac.groups import MAIN_GROUPS, SUBGROUPS, find_main_group, main_groups_of, pair_label
-from unifac.support.arrays import as_level
 from unifac.tables import load_table
+from unifac.tables.pairs import pair_facts
 from unifac.tables.table import SOURCES
 
 _GROUP_HELP = "A main group's name or number, a subgroup's name, or a compound of one main group."
@@ -25,47 +21,13 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Show the interactions of two main groups, with their source, spread and measured support."""
-    z = NormalDist().inv_cdf((1 + as_level(level)) / 2)
-    m, n = _main_group(first), _main_group(second)
-    if m == n:
-        raise InputError(
-            f"{first} and {second} are both main group {m}, whose interaction with itself is 0 by "
-            "definition; name two different main groups"
-        )
     loaded = load_table(table)
-    pair = {"table": loaded.name, **loaded.pair(m, n), "level": level}
-    public = load_table("public")
-    published = {} if public.missing_pairs((m, n)) else public.pair(m, n)
-    for way in ("mn", "nm"):
-        pair[f"published_{way}_K"] = published.get(f"a_{way}_K")
-        a, sd = pair[f"a_{way}_K"], pair[f"sd_{way}_K"]
-        pair[f"interval_{way}_K"] = [a - z * sd, a + z * sd] if sd > 0 else None
-    for side, number in ("m", m), ("n", n):
-        members = [group for group in SUBGROUPS.values() if group.main_group == number]
-        pair[f"subgroups_{side}"] = {group.id: group.name for group in members}
+    pair = pair_facts(loaded, first, second, level)
     if as_json:
         print_json(pair)
     else:
-        print(f"Pair {pair_label(m, n)} in table {loaded.name}")
+        print(f"Pair {loaded.scheme.pair_label(pair['m'], pair['n'])} in table {loaded.name}")
         _print_pair(pair)
-
-
-def _main_group(text: str) -> int:
-    try:
-        return find_main_group(text)
-    except InputError as error:
-        # Short texts are slips for a group's name, even where they read as a SMILES or acronym.
-        if len(text) <= 4:
-            raise
-        try:
-            compound = find_compound(text)
-        except CompoundError:
-            raise error from None
-    number, *more = main_groups_of(compound.groups)
-    if more:
-        names = ", ".join(f"{MAIN_GROUPS[one]} ({one})" for one in (number, *more))
-        raise InputError(f"{compound.name} holds the main groups {names}; name one of them")
-    return number
 
 
 def _print_pair(pair: dict[str, Any]) -> None:
