@@ -15,14 +15,15 @@ import pandas as pd
 
 import mcm
 import unifac
-from mcm.evaluation.scoring import point_errors, system_errors
 from mcm.inference.fitting import training_points
 from mcm.inference.observations import pair_support, touches
 from mcm.inference.settings import DEFAULTS
 from mcm.inference.training import Recipe
 from mcm.measurements.points import gap_pairs
+from mcm.scoring.residuals import point_errors
+from mcm.scoring.systems import system_errors
 from mcm.suggesting.information import Target
-from unifac.groups import main_groups_of
+from unifac.schemes import ORIGINAL
 
 SYSTEMS = 60
 
@@ -101,7 +102,7 @@ def suggestions(start, systems, random):
 
     def gaps(points):
         compounds = mixture(points, start).compounds
-        return set(gap_pairs(main_groups_of(*(compound.groups for compound in compounds))))
+        return set(gap_pairs(ORIGINAL.main_groups_of(*(compound.groups for compound in compounds))))
 
     def state(points):
         return np.array([points.frame.T_K.mean()]), np.array([[0.0, 1.0]])

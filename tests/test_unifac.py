@@ -6,12 +6,12 @@ from hypothesis import given, strategies as st
 from thermo.unifac import UF2IP, UFIP, UFMG, UFSG, UNIFAC
 
 import unifac
-from unifac.groups import MAIN_GROUPS, SUBGROUPS
+from unifac.schemes import ORIGINAL
 
 ETHANOL, WATER, ACETONE, THIOPHENE = {1: 1, 2: 1, 14: 1}, {16: 1}, {1: 1, 18: 1}, {106: 1}
 
 molecule = st.dictionaries(
-    st.sampled_from([k for k, group in SUBGROUPS.items() if group.Q > 0]),
+    st.sampled_from([k for k, group in ORIGINAL.subgroups.items() if group.Q > 0]),
     st.integers(1, 4),
     min_size=1,
     max_size=3,
@@ -24,9 +24,9 @@ def test_public_table_equals_thermo():
 
 
 def test_subgroups_equal_thermo():
-    ours = {k: (g.name, g.main_group, g.R, g.Q) for k, g in SUBGROUPS.items()}
+    ours = {k: (g.name, g.main_group, g.R, g.Q) for k, g in ORIGINAL.subgroups.items()}
     assert ours == {k: (g.group, g.main_group_id, g.R, g.Q) for k, g in UFSG.items()}
-    assert {m: name for m, (name, _) in UFMG.items()} == MAIN_GROUPS
+    assert {m: name for m, (name, _) in UFMG.items()} == ORIGINAL.main_groups
 
 
 def test_public_table_has_619_pairs_and_masks_the_rest():

@@ -12,7 +12,6 @@ from itertools import combinations
 import numpy as np
 
 from mcm.updating.sensitivity import learnable_cells, ln_gamma_slopes, pair_spreads, posterior_of
-from unifac.groups import COMPLETED_GROUPS
 from unifac.mixture import Mixture
 from unifac.support.arrays import Floats
 from unifac.tables import Table
@@ -69,8 +68,9 @@ class Target:
     def _effects(self, mixture: Mixture, T: Floats, x: Floats) -> dict[Pair, Floats]:
         """What the two standardised values of each movable pair do to ln gamma (S, n, 2)."""
         slopes, effects = ln_gamma_slopes(mixture.kernel, T, x), {}
-        for (i, m), (j, n) in combinations(enumerate(mixture.main_groups), 2):
-            if n <= COMPLETED_GROUPS and self._learnable[m - 1, n - 1]:
-                (spread,) = pair_spreads(self._uncertainty.offsets, *np.array([[m], [n]]) - 1)
-                effects[m, n] = slopes[..., [i, j], [j, i]] @ spread
+        groups, rows = mixture.main_groups, self.table.scheme.rows(mixture.main_groups)
+        for i, j in combinations(np.flatnonzero(rows < self.table.scheme.size), 2):
+            if self._learnable[rows[i], rows[j]]:
+                (spread,) = pair_spreads(self._uncertainty.offsets, rows[[i]], rows[[j]])
+                effects[groups[i], groups[j]] = slopes[..., [i, j], [j, i]] @ spread
         return effects

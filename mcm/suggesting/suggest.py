@@ -12,15 +12,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mcm.evaluation.scoring import as_count
 from mcm.measurements import bundled_measurements
-from mcm.scoring.binodal import binodal
+from mcm.scoring.systems import as_count
 from mcm.suggesting.information import Pair, Reading, Target
 from unifac.compounds import Component, Compound
 from unifac.compounds.constants import boiling_point, critical_temperature, melting_point
 from unifac.compounds.vapor_pressure import vapor_pressure_of
+from unifac.equilibrium.binodal import binary_split
 from unifac.errors import CompoundError, InputError, MissingParameterError, UnifacWarning
-from unifac.groups import MAIN_GROUPS, main_groups_of, pair_label, volumes_and_areas
 from unifac.mixture import Mixture
 from unifac.screening.solvents import solvent_entries
 from unifac.support.arrays import Floats, as_fractions, as_positive
@@ -78,8 +77,12 @@ def _is_liquid(compound: Compound, T: float) -> bool:
     return not (solid or gas)
 
 
+def _main_groups(compound: Compound) -> tuple[int, ...]:
+    return compound.scheme.main_groups_of(compound.groups)
+
+
 def _is_simple(compound: Compound) -> bool:
-    return compound.cas is not None and len(main_groups_of(compound.groups)) <= _SIMPLE_GROUPS
+    return compound.cas is not None and len(_main_groups(compound)) <= _SIMPLE_GROUPS
 
 
 def _listed(available: Iterable[Component] | PathLike | None) -> list[Compound]:
@@ -105,8 +108,8 @@ def _probes(group: int, listed: Sequence[Compound], spare: Sequence[Compound]) -
     """The listed compounds that are richest in a main group, and spare ones if those are few."""
 
     def share(compound: Compound) -> float:
-        groups = main_groups_of(compound.groups)
-        (area,) = volumes_and_areas([compound.groups], groups)[1]
+        groups = _main_groups(compound)
+        (area,) = compound.scheme.volumes_and_areas([compound.groups], groups)[1]
         return float(area[groups.index(group)] / area.sum()) if group in groups else 0.0
 
     found = sorted(filter(share, listed), key=share, reverse=True)[:_PROBES_PER_GROUP]
@@ -124,7 +127,7 @@ def _binaries(
     )
     probes = {}
     for group in {group for pair in pairs for group in pair}:
-        own = [c for c in mixture.compounds if group in main_groups_of(c.groups)]
+        own = [c for c in mixture.compounds if group in _main_groups(c)]
         # A complicated component of the user's is the last resort: it may be scarce.
         probes[group] = [*filter(_is_simple, own), *_probes(group, listed, spare)] or own
     seen = set()
@@ -146,7 +149,7 @@ def _vapour(binary: Mixture, T: float) -> Floats | None:
         return None
     partial = _STATES[2] * binary.gamma(T, _STATES[2]) * [c(np.array([T]))[0] for c in curves]
     handy = _HANDY_PRESSURES[0] < partial.sum() < _HANDY_PRESSURES[1]
-    one_liquid = handy and not binodal(binary.kernel, np.array([T])).splits[0]
+    one_liquid = handy and not binary_split(binary.liquid.ln_gamma, np.array([T])).splits[0]
     return partial / partial.sum() if one_liquid else None
 
 
@@ -159,7 +162,8 @@ def _options(target: Target, binary: Mixture, T: float) -> Iterator[tuple[list[A
     weights = np.vstack([np.eye(2), _STATES[2] if y is None else y])
     readings = target.readings(binary, np.full(3, T), _STATES, weights)
     shared = [pair for pair in combinations(binary.main_groups, 2) if pair in target.pairs]
-    names = ", ".join(f"{MAIN_GROUPS[m]}/{MAIN_GROUPS[n]}" for m, n in shared)
+    name = binary.table.scheme.main_groups
+    names = ", ".join(f"{name[m]}/{name[n]}" for m, n in shared)
     possible = (liquid[1], liquid[0], y is not None)
     for row, x1, reading, keep in zip(rows, (0.0, 0.0, 0.5), readings, possible, strict=True):
         if keep:
@@ -176,7 +180,7 @@ def _notes(mixture: Mixture, target: Target, found: bool) -> tuple[str, ...]:
             "measure the mixture itself.",
         )
     if not found:
-        pairs = ", ".join(pair_label(*pair) for pair in target.pairs)
+        pairs = ", ".join(mixture.table.scheme.pair_label(*pair) for pair in target.pairs)
         return (f"No binary of the available liquids brings {pairs} together.",)
     return ("UNIFAC's own error on the mixture narrows only if you measure the mixture itself.",)
 

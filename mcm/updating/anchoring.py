@@ -5,7 +5,6 @@ import pandas as pd
 
 from mcm.inference.observations import Observations
 from mcm.updating.sensitivity import linearised
-from unifac.schemes import ORIGINAL
 from unifac.support.arrays import Floats
 from unifac.uncertainty import Uncertainty
 from unifac.uncertainty.anchors import Anchors, binary_key, key_molecules
@@ -31,7 +30,7 @@ def anchors_after(
             continue
         part = frame.iloc[rows]
         kernel, rows_of_a = observations.kernel(i, j, a)
-        groups = (rows_of_a + 1).tolist()
+        groups = uncertainty.scheme.numbers[rows_of_a].tolist()
         T, x = part["T"].to_numpy(), np.column_stack([part.x1, 1 - part.x1])
         terms = part[["f1", "f2"]].to_numpy() * np.exp(kernel.ln_gamma(T, x))
         weights = (terms / terms.sum(axis=1, keepdims=True))[:, None]
@@ -45,13 +44,14 @@ def anchors_after(
     return anchors
 
 
-def held_predictions(anchors: Anchors, a: Floats) -> Observations:
+def held_predictions(uncertainty: Uncertainty, a: Floats) -> Observations:
     """Equations that keep both gammas at every anchor where the table `a` has them.
 
     The prior of an update treats pairs as independent, so alone it would forget how earlier data
-    tied them together. `anchors` must not be empty.
+    tied them together. There must be anchors.
     """
-    volumes, areas = zip(*(key_molecules(key, ORIGINAL) for key in anchors), strict=True)
+    anchors, scheme = uncertainty.anchors, uncertainty.scheme
+    volumes, areas = zip(*(key_molecules(key, scheme) for key in anchors), strict=True)
     parts = []
     for number, (key, rows) in enumerate(anchors.items()):
         T, x, _ = rows.T

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -15,10 +15,8 @@ from mcm.inference.engines import Approximation
 from mcm.inference.observations import Observations
 from mcm.inference.settings import UpdateSettings
 from mcm.updating.sensitivity import linearised, pair_spreads
-from unifac.groups import COMPLETED_GROUPS
 from unifac.support.arrays import Floats
 
-_G = COMPLETED_GROUPS
 _POINTS_PER_SYSTEM = 10
 """A system counts as at most this many: its points share their errors, and UNIFAC's."""
 _WIDEST_SD_K = 400.0
@@ -26,7 +24,7 @@ _WIDEST_SD_K = 400.0
 
 @dataclass(frozen=True, eq=False)
 class Prior:
-    """The table `a` (50, 50) in K, the pairs (m, n) that may move, and their `pair_spreads`."""
+    """The table `a` (G, G) in K, the pairs (m, n) that may move, and their `pair_spreads`."""
 
     a: Floats
     m: NDArray[np.intp]
@@ -35,14 +33,16 @@ class Prior:
 
     @classmethod
     def of(cls, a: Floats, offsets: Floats, movable: NDArray[np.bool_]) -> Prior:
-        """The prior over the `movable` pairs (50, 50), from posterior draws less the table."""
+        """The prior over the `movable` pairs (G, G), from posterior draws less the table."""
         m, n = np.nonzero(np.triu(movable, 1))
         return cls(a, m, n, pair_spreads(offsets, m, n))
 
     @property
     def cells(self) -> NDArray[np.intp]:
         """Places in the flattened table (2 P,): a_mn and a_nm of each pair in turn."""
-        return np.column_stack([self.m * _G + self.n, self.n * _G + self.m]).ravel()
+        return np.ravel_multi_index(
+            (np.c_[self.m, self.n], np.c_[self.n, self.m]), self.a.shape
+        ).ravel()
 
     @property
     def root(self) -> Floats:
@@ -79,6 +79,18 @@ class Posterior:
     approximation: Approximation
 
 
+class UpdateInputs(TypedDict):
+    """The data that `update.stan` declares beside its measurements. Matrices are by column."""
+
+    G: int
+    a_prior: Floats
+    P: int
+    place: NDArray[np.intp]
+    directions: Floats
+    scale: Floats
+    weight: Floats
+
+
 def scales(frame: pd.DataFrame, settings: UpdateSettings) -> Floats:
     """The error of each observation. That of a ratio of two gammas is about twice that of one."""
     error = settings.gamma_error
@@ -100,20 +112,18 @@ def posterior(
     slopes = slopes.multiply((np.sqrt(weight) / scale)[:, None])
     rotation = np.linalg.eigh(root.T @ (slopes.T @ slopes) @ root)[1]
     directions = root @ rotation
-    place = np.full(_G * _G, len(cells))
-    place[cells] = np.arange(len(cells))
-    found = run(
-        {
-            "G": _G,
-            "a_prior": prior.a.ravel(order="F"),
-            "P": len(cells),
-            "place": place.reshape(_G, _G).ravel(order="F") + 1,
-            "directions": directions,
-            **observations.stan_inputs(),
-            "scale": scale,
-            "weight": weight,
-        }
+    place = np.full(prior.a.shape, len(cells))
+    place.flat[cells] = np.arange(len(cells))
+    inputs = UpdateInputs(
+        G=len(prior.a),
+        a_prior=prior.a.ravel(order="F"),
+        P=len(cells),
+        place=place.ravel(order="F") + 1,
+        directions=directions,
+        scale=scale,
+        weight=weight,
     )
+    found = run({**inputs, **observations.stan_inputs()})
     a = prior.a.copy()
     a.flat[cells] += directions @ found.mean["z"]
     # An sd above the prior's 1 is only the noise of the optimiser.

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcm.evaluation.scoring import point_errors, system_errors
 from mcm.inference.observations import touches
-from mcm.inference.pseudo_data import pair_distances
 from mcm.inference.result import Fit
 from mcm.measurements import bundled_measurements
 from mcm.measurements.points import Points, usable_points
+from mcm.scoring.residuals import point_errors
+from mcm.scoring.systems import system_errors
+from mcm.scoring.two_groups import pair_distances
 from unifac.errors import UnifacWarning
-from unifac.groups import MAIN_GROUPS, main_groups_of, pair_label
 from unifac.support.display import html_card
 from unifac.tables import Table
 
@@ -36,10 +36,10 @@ def _before_and_after(before: Table, after: Table, points: Points) -> pd.DataFra
 
 def _moved_pairs(before: Table, after: Table) -> pd.DataFrame:
     m, n = np.nonzero(np.triu((before.a != after.a) | (before.a != after.a).T))
-    frame = pd.DataFrame({"m": m + 1, "n": n + 1})
+    frame = pd.DataFrame({"m": before.scheme.numbers[m], "n": before.scheme.numbers[n]})
     frame = frame.assign(
-        group_m=frame.m.map(MAIN_GROUPS),
-        group_n=frame.n.map(MAIN_GROUPS),
+        group_m=frame.m.map(before.scheme.main_groups),
+        group_n=frame.n.map(before.scheme.main_groups),
         a_mn_before_K=before.a[m, n],
         a_mn_K=after.a[m, n],
         a_nm_before_K=before.a[n, m],
@@ -51,8 +51,12 @@ def _moved_pairs(before: Table, after: Table) -> pd.DataFrame:
 
 def _why_not_fitted(system: Any, table: Table, points: Points) -> str:
     keys = system.system.split(" | ")
-    pairs = table.pairs(main_groups_of(*(points.compounds[key].groups for key in keys)))
-    held = [pair_label(p.m, p.n) for p in pairs.itertuples() if p.source == "published"]
+    pairs = table.pairs(
+        table.scheme.main_groups_of(*(points.compounds[key].groups for key in keys))
+    )
+    held = [
+        table.scheme.pair_label(p.m, p.n) for p in pairs.itertuples() if p.source == "published"
+    ]
     if not len(pairs):
         cause = "its compounds have only one main group, so no interaction can change it"
     elif held:

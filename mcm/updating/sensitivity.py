@@ -6,7 +6,6 @@ from scipy import sparse
 
 from mcm.inference.observations import Observations
 from unifac.errors import NoUncertaintyError
-from unifac.groups import COMPLETED_GROUPS
 from unifac.models.unifac import UnifacKernel
 from unifac.support.arrays import Floats
 from unifac.tables import Table
@@ -28,12 +27,12 @@ def posterior_of(table: Table) -> Uncertainty:
 
 
 def learnable_cells(table: Table) -> NDArray[np.bool_]:
-    """The cells (50, 50) that measurements may move: all but those that are marked as published."""
-    return np.asarray((table.source != "published") & ~np.eye(COMPLETED_GROUPS, dtype=bool))
+    """The cells (G, G) that measurements may move: all but those that are marked as published."""
+    return np.asarray((table.source != "published") & ~np.eye(table.scheme.size, dtype=bool))
 
 
 def pair_spreads(offsets: NDArray[np.floating], m: NDArray[np.intp], n: NDArray[np.intp]) -> Floats:
-    """Cholesky factors (P, 2, 2) in K of the covariance of (a_mn, a_nm) in `offsets` (D, 50, 50).
+    """Cholesky factors (P, 2, 2) in K of the covariance of (a_mn, a_nm) in `offsets` (D, G, G).
 
     Covariances between pairs are left out: they are too many to estimate from some hundred draws.
     """
@@ -51,7 +50,7 @@ def ln_gamma_slopes(kernel: UnifacKernel, T: Floats, x: Floats) -> Floats:
 
 
 def linearised(observations: Observations, a: Floats) -> tuple[Floats, sparse.csr_array]:
-    """The residuals (J,) under the table `a`, and their slopes (J, 2500) by its cells, in 1/K."""
+    """The residuals (J,) under the table `a`, and their slopes (J, G * G) by its cells, in 1/K."""
     frame = observations.frame.reset_index(drop=True)
     residual, entries = np.empty(len(frame)), []
     for (i, j), rows in frame.groupby(["i1", "j1"]).indices.items():
@@ -68,6 +67,6 @@ def linearised(observations: Observations, a: Floats) -> tuple[Floats, sparse.cs
         weights = terms / terms.sum(axis=0) - np.outer([0, 1], divides)
         slope = np.einsum("kj,kjmn->jmn", weights, slopes)
         row, m, n = np.nonzero(slope)
-        entries.append([rows[row], groups[m] * COMPLETED_GROUPS + groups[n], slope[row, m, n]])
+        entries.append([rows[row], groups[m] * len(a) + groups[n], slope[row, m, n]])
     row, cell, slope = (np.concatenate(column) for column in zip(*entries, strict=True))
-    return residual, sparse.csr_array((slope, (row, cell)), (len(frame), COMPLETED_GROUPS**2))
+    return residual, sparse.csr_array((slope, (row, cell)), (len(frame), a.size))

@@ -30,11 +30,8 @@ from mcm.updating.model import Prior, posterior, scales
 from mcm.updating.report import Update, report
 from mcm.updating.sensitivity import learnable_cells, posterior_of
 from unifac.errors import InputError, UnifacWarning
-from unifac.groups import COMPLETED_GROUPS
 from unifac.support.arrays import Floats
 from unifac.tables import Table, TableLike, load_table
-
-_LEARNED = (slice(COMPLETED_GROUPS),) * 2
 
 
 def _observed(points: Points, a: Floats) -> Observations:
@@ -50,7 +47,7 @@ def _conditioned(
     settings: UpdateSettings,
     run: Callable[[str, dict[str, Any]], Approximation],
 ) -> tuple[Floats, Floats, Approximation]:
-    """The new table (50, 50) and its draws less the table, in K, with the last run of Stan."""
+    """The new table (G, G) and its draws less the table, in K, with the last run of Stan."""
     uncertainty = posterior_of(table)
     offsets = uncertainty.offsets.astype(float)
     prior = Prior.of(table.a, offsets, learnable_cells(table) & (pair_support(points) > 0))
@@ -58,7 +55,7 @@ def _conditioned(
         verdict = "there was nothing to fit: the measurements need no pair that may move"
         trace = np.empty(0)
         return table.a, offsets, Approximation({}, {}, {}, trace, trace, True, verdict, "none")
-    earlier = held_predictions(uncertainty.anchors, table.a) if uncertainty.anchors else None
+    earlier = held_predictions(uncertainty, table.a) if uncertainty.anchors else None
 
     def observations(a: Floats) -> Observations:
         new = _observed(points, a)
@@ -94,9 +91,10 @@ def _updated_table(
     anchors = anchors_after(observations, scales(observations.frame, settings), a, uncertainty)
     full_a, source, sd = table.full_a.copy(), table.full_source.copy(), table.full_sd.copy()
     moved = (a != table.a) | (a != table.a).T
-    full_a[_LEARNED] = a
-    source[_LEARNED][moved] = "updated"
-    sd[_LEARNED][moved] = offsets.std(axis=0).round(2)[moved]
+    learned = (slice(len(a)),) * 2
+    full_a[learned] = a
+    source[learned][moved] = "updated"
+    sd[learned][moved] = offsets.std(axis=0).round(2)[moved]
     return Table("updated", full_a, source, sd, replace(uncertainty, anchors=anchors))
 
 

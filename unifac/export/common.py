@@ -33,7 +33,7 @@ def warn_of_zeros(table: Table) -> None:
 
 
 def warn_of_gaps(table: Table, consequence: str, groups: Iterable[int] = ()) -> None:
-    """Warn if the table lacks pairs among `groups` (or all), and of what the other tool then does."""
+    """Warn if the table lacks pairs among `groups` (or all), and of the other tool's reaction."""
     scheme = table.scheme
     if not (missing := table.missing_pairs(list(groups or scheme.main_groups))):
         return
