@@ -17,8 +17,8 @@ from mcm.evaluation import provenance
 from mcm.evaluation.scoring import Evaluation
 from mcm.measurements.collection import with_all_columns
 from mcm.measurements.points import usable_points
-from mcm.scoring.binodal import binodal
 from mcm.scoring.residuals import point_errors
+from unifac.equilibrium.binodal import binary_split
 
 ETHANOL, WATER, HEXANE = {1: 1, 2: 1, 14: 1}, {16: 1}, {1: 2, 2: 4}
 
@@ -231,7 +231,7 @@ def test_a_missed_split_is_counted_and_still_scored():
 @given(st.integers(0, 10), st.sampled_from([{14: 1}, {18: 1}, {41: 1}]), st.floats(275, 370))
 def test_binodal_has_equal_activities_and_no_liquid_below_its_tangent(chain, head, T):
     mixture = unifac.Mixture([{1: 1, 2: chain} | head, WATER], "public")
-    found = binodal(mixture.kernel, np.array([T]))
+    found = binary_split(mixture.liquid.ln_gamma, np.array([T]))
 
     def ln_activities(u):
         x = 1 / (1 + np.exp(np.stack([-u, u], axis=-1)))

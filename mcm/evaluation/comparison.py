@@ -17,7 +17,7 @@ from mcm.reports.wording import MEASURE, as_text, html_notes
 from mcm.scoring.systems import as_count
 from mcm.scoring.two_groups import dilute_ln_gamma, has_pair, pair_distances
 from unifac.errors import InputError
-from unifac.groups import COMPLETED_GROUPS, MAIN_GROUPS
+from unifac.schemes import ORIGINAL
 from unifac.support.display import html_card
 from unifac.support.files import PathLike
 from unifac.tables import Table, TableLike, load_table
@@ -66,7 +66,7 @@ class Comparison:
                     "in-sample (see mcm validate --hold-out pairs)."
                 )
         differs = np.abs(self.tables[0].full_a - self.tables[1].full_a) > 0
-        if differs[COMPLETED_GROUPS:].any() or differs[:, COMPLETED_GROUPS:].any():
+        if differs[ORIGINAL.size :].any() or differs[:, ORIGINAL.size :].any():
             notes.append("The tables also differ in main groups above 50, which are not compared.")
         if overflows := np.isinf(self.pairs.difference).sum():
             notes.append(f"UNIFAC overflows for {overflows} of the pairs: check their values.")
@@ -140,8 +140,8 @@ def _pair_differences(a: Table, b: Table) -> pd.DataFrame:
     frame = pd.DataFrame({"m": rows + 1, "n": columns + 1})
     dilute = {"a": dilute_ln_gamma(a), "b": dilute_ln_gamma(b)}
     return frame.assign(
-        group_m=frame.m.map(MAIN_GROUPS),
-        group_n=frame.n.map(MAIN_GROUPS),
+        group_m=frame.m.map(ORIGINAL.main_groups),
+        group_n=frame.n.map(ORIGINAL.main_groups),
         subset=np.where(has_pair(load_table("public"))[cells], "published", "gap"),
         source_a=a.source[cells],
         source_b=b.source[cells],
@@ -164,7 +164,7 @@ def _group_differences(pairs: pd.DataFrame) -> pd.DataFrame:
     both_ways = pd.concat([pairs, pairs.rename(columns={"m": "n", "n": "m"})])
     both_ways = both_ways.sort_values(["m", "difference"])
     groups = _statistics(both_ways, "m")
-    groups.insert(1, "group", groups.m.map(MAIN_GROUPS))
+    groups.insert(1, "group", groups.m.map(ORIGINAL.main_groups))
     return groups.assign(worst=both_ways.groupby("m").n.last().to_numpy())
 
 

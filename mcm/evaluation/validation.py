@@ -20,7 +20,7 @@ from mcm.measurements.points import Points
 from mcm.scoring.residuals import point_errors
 from mcm.scoring.two_groups import pair_distances
 from unifac.errors import InputError
-from unifac.groups import MAIN_GROUPS
+from unifac.schemes import ORIGINAL
 from unifac.support.arrays import Floats
 from unifac.support.display import html_card
 from unifac.tables import Table
@@ -151,8 +151,8 @@ def _validate_pairs(
     return PairValidation(
         recipe.model,
         pairs.assign(
-            group_m=pairs.m.map(MAIN_GROUPS),
-            group_n=pairs.n.map(MAIN_GROUPS),
+            group_m=pairs.m.map(ORIGINAL.main_groups),
+            group_n=pairs.n.map(ORIGINAL.main_groups),
             fold=fold,
             error=errors[fold, m, n],
             zero=pair_distances(np.zeros_like(published), published)[m, n],

@@ -3,7 +3,7 @@
 Both are model-labelled, and no calculation depends on them.
 """
 
-from unifac.groups import MAIN_GROUPS
+from unifac.schemes import ORIGINAL
 
 FAMILIES = {
     "hydrocarbons": {1: "alkane", 2: "alkene", 3: "aromatic", 4: "alkylaromatic", 34: "alkyne"},
@@ -38,6 +38,6 @@ PLAIN_NAMES = {m: name for family in FAMILIES.values() for m, name in family.ite
 
 def group_label(m: int) -> str:
     """A main group by number, symbol and plain name: `11 CCOO (ester)`."""
-    symbol, plain = MAIN_GROUPS[m], PLAIN_NAMES[m]
+    symbol, plain = ORIGINAL.main_groups[m], PLAIN_NAMES[m]
     spelled_out = len(symbol) > 4 and plain.startswith(symbol.lower())
     return f"{m} {plain}" if spelled_out else f"{m} {symbol} ({plain})"

@@ -18,13 +18,13 @@ from mcm.plots.figure import COLORS, literal, new_figure
 from mcm.plots.group_names import group_label
 from mcm.scoring.two_groups import dilute_ln_gamma, has_pair
 from unifac.errors import InputError, NoUncertaintyError
-from unifac.groups import COMPLETED_GROUPS, MAIN_GROUPS
+from unifac.schemes import ORIGINAL
 from unifac.support.arrays import Floats
 from unifac.tables import DEFAULT_TABLE, TableLike, load_table
 
-_NUMBERS = range(1, COMPLETED_GROUPS + 1)
-_SHAPE = (COMPLETED_GROUPS, COMPLETED_GROUPS)
-_DIAGONAL = np.eye(COMPLETED_GROUPS, dtype=bool)
+_NUMBERS = range(1, ORIGINAL.size + 1)
+_SHAPE = (ORIGINAL.size, ORIGINAL.size)
+_DIAGONAL = np.eye(ORIGINAL.size, dtype=bool)
 _BLANK = "#E4E4E4"
 _SOURCE_COLORS = {
     "published": COLORS[0],
@@ -43,12 +43,12 @@ def _grid(title: str) -> tuple[Figure, Axes]:
     axes = figure.add_subplot()
     figure.suptitle(literal(title), wrap=True)
     axes.set_yticks(_NUMBERS, [group_label(m) for m in _NUMBERS], fontsize=7.5)
-    axes.set_xticks(_NUMBERS, [f"{MAIN_GROUPS[m]} {m}" for m in _NUMBERS], fontsize=7.5)
+    axes.set_xticks(_NUMBERS, [f"{ORIGINAL.main_groups[m]} {m}" for m in _NUMBERS], fontsize=7.5)
     axes.tick_params(length=2, pad=2)
     axes.tick_params("x", labelrotation=90)
-    axes.set(xlim=(0.5, COMPLETED_GROUPS + 0.5), ylim=(COMPLETED_GROUPS + 0.5, 0.5))
+    axes.set(xlim=(0.5, ORIGINAL.size + 0.5), ylim=(ORIGINAL.size + 0.5, 0.5))
     axes.set(xlabel="main group n", ylabel="main group m", facecolor=_BLANK)
-    edges = np.arange(COMPLETED_GROUPS + 1) + 0.5
+    edges = np.arange(ORIGINAL.size + 1) + 0.5
     axes.pcolormesh(edges, edges, np.ma.array(_DIAGONAL, mask=~_DIAGONAL), cmap=ListedColormap("w"))
     # A line after every fifth group leads the eye from a cell to its labels.
     widths = np.where(np.arange(len(edges)) % 5, 0.3, 1.2)

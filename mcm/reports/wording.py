@@ -8,7 +8,7 @@ from textwrap import shorten
 import pandas as pd
 
 from mcm.scoring.deviations import KINDS
-from unifac.groups import pair_label
+from unifac.schemes import ORIGINAL
 
 MEASURE = (
     "A pair's difference is the mean |d ln gamma| in the mixture of its two groups, from 275 to "
@@ -95,7 +95,7 @@ def system_tables(systems: pd.DataFrame, worst: bool = False) -> dict[str, pd.Da
 
 def pair_tables(pairs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The same for rows of `missing_pair_errors`."""
-    labels = list(map(pair_label, pairs.m, pairs.n))
+    labels = list(map(ORIGINAL.pair_label, pairs.m, pairs.n))
     return _by_kind(pairs.assign(pair=labels), "{}: unpublished pairs, error {}")
 
 

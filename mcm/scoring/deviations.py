@@ -9,24 +9,33 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from mcm.measurements.points import PairBatch
-from mcm.scoring.binodal import binodal
+from unifac.compounds import Compound
 from unifac.compounds.vapor_pressure import vapor_pressure_of
+from unifac.equilibrium.binodal import binary_split
 from unifac.equilibrium.excess import GAS_CONSTANT
+from unifac.equilibrium.model import LnGamma
 from unifac.equilibrium.raoult import Raoult
-from unifac.models.unifac import UnifacKernel
+from unifac.models.vapor import Vapor
 from unifac.support.arrays import Floats
 
 Columns: TypeAlias = Mapping[str, Floats]
+
+
+class Model(NamedTuple):
+    """A table's liquid of some compounds, and the vapour over it."""
+
+    compounds: tuple[Compound, ...]
+    ln_gamma: LnGamma
+    vapor: Vapor
 
 
 def _binary(x1: Floats) -> Floats:
     return np.stack([x1, 1 - x1], axis=-1)
 
 
-def gamma_inf(kernel: UnifacKernel, points: Columns) -> Columns:
+def gamma_inf(model: Model, points: Columns) -> Columns:
     """The error in ln gamma of component 1, infinitely dilute in component 2."""
-    ln_gamma = kernel.ln_gamma(points["T_K"], np.array([0.0, 1.0]))[:, 0]
+    ln_gamma = model.ln_gamma(points["T_K"], np.array([0.0, 1.0]))[:, 0]
     measured = points["gamma_inf"]
     return {
         "measured": measured,
@@ -35,13 +44,13 @@ def gamma_inf(kernel: UnifacKernel, points: Columns) -> Columns:
     }
 
 
-def vle(kernel: UnifacKernel, points: Columns) -> Columns:
-    """The error in ln p by modified Raoult's law at the measured T and x, the liquid unsplit."""
+def vle(model: Model, points: Columns) -> Columns:
+    """The error in ln p at the measured T and x, the liquid unsplit."""
     x = _binary(points["x1"])
     psat = np.stack([points["psat1_Pa"], points["psat2_Pa"]], axis=-1)
-    partial = x * np.exp(kernel.ln_gamma(points["T_K"], x)) * psat
-    p, measured = partial.sum(axis=1), points["p_Pa"]
-    dy = partial[:, 0] / p - points["y1"]
+    T = points["T_K"]
+    ln_p, y = model.vapor.over(T, np.log(x) + model.ln_gamma(T, x), np.log(psat))
+    p, measured, dy = np.exp(ln_p), points["p_Pa"], y[:, 0] - points["y1"]
     y_light = np.where(psat[:, 0] >= psat[:, 1], points["y1"], 1 - points["y1"])
     return {
         "measured": measured,
@@ -53,20 +62,20 @@ def vle(kernel: UnifacKernel, points: Columns) -> Columns:
     }
 
 
-def bubble_temperature(kernel: UnifacKernel, batch: PairBatch, points: Columns) -> Columns:
+def bubble_temperature(model: Model, points: Columns) -> Columns:
     """Bubble T at the measured p and x, minus the measured T, in K; NaN if it is not found."""
-    raoult = Raoult(kernel.ln_gamma, tuple(map(vapor_pressure_of, (batch.first, batch.second))))
+    raoult = Raoult(model.ln_gamma, tuple(map(vapor_pressure_of, model.compounds)), model.vapor)
     T, found = raoult.unsplit_temperature(points["p_Pa"], _binary(points["x1"]), points["T_K"])
     return {"dT_K": np.where(found, T - points["T_K"], np.nan), "no_T": 1.0 - found}
 
 
-def lle(kernel: UnifacKernel, points: Columns) -> Columns:
+def lle(model: Model, points: Columns) -> Columns:
     """The error in ln(x1 / x2) of a saturated liquid: for a trace, that in ln of its solubility.
 
     A lone liquid is held against the nearer predicted one, and a tie line end against end.
     """
     temperatures, which = np.unique(points["T_K"], return_inverse=True)
-    found = binodal(kernel, temperatures)
+    found = binary_split(model.ln_gamma, temperatures)
     lower, upper = found.ends[which].T
     u, u_other = (np.log(points[name] / (1 - points[name])) for name in ("x1", "x1_other"))
     has_partner = np.isfinite(u_other)
@@ -82,10 +91,10 @@ def lle(kernel: UnifacKernel, points: Columns) -> Columns:
     }
 
 
-def excess_enthalpy(kernel: UnifacKernel, points: Columns) -> Columns:
+def excess_enthalpy(model: Model, points: Columns) -> Columns:
     """The error in hE / RT, with hE = -R T^2 sum_i x_i d ln gamma_i / dT."""
     T, x, h = points["T_K"], _binary(points["x1"]), 1e-4
-    colder, warmer = kernel.ln_gamma_residual(np.outer([1 - h, 1 + h], T), x)
+    colder, warmer = model.ln_gamma(np.outer([1 - h, 1 + h], T), x)
     reduced = (x * (colder - warmer)).sum(axis=1) / (2 * h)
     measured = points["hE_J_mol"]
     return {
@@ -100,7 +109,7 @@ class Kind(NamedTuple):
 
     title: str
     error: str
-    deviations: Callable[[UnifacKernel, Columns], Columns]
+    deviations: Callable[[Model, Columns], Columns]
 
 
 KINDS = {

@@ -6,7 +6,7 @@ import pandas as pd
 from mcm.measurements.points import Points, gap_pairs
 from mcm.scoring import deviations
 from unifac.errors import MissingParameterError
-from unifac.models.unifac import UnifacKernel
+from unifac.models.vapor import IDEAL_GAS
 from unifac.tables import TableLike, load_table
 
 LACKS_PAIR = "the table lacks a pair of main groups"
@@ -34,10 +34,11 @@ def point_errors(
     kinds = frame.kind.to_numpy(str)
     problem, gaps = np.full(len(frame), "", dtype=object), np.empty(len(frame), dtype=object)
     for batch in points.batches():
+        compounds = batch.first, batch.second
         for row in batch.rows:
-            gaps[row] = gap_pairs(batch.main_groups)
+            gaps[row] = gap_pairs(batch.main_groups, points.scheme)
         try:
-            kernel = UnifacKernel(batch.volume, batch.area, table.interactions(batch.main_groups))
+            model = deviations.Model(compounds, table.liquid(compounds).ln_gamma, IDEAL_GAS)
         except MissingParameterError:
             problem[batch.rows] = LACKS_PAIR
             continue
@@ -45,9 +46,9 @@ def point_errors(
             rows = batch.rows[kinds[batch.rows] == kind]
             columns = {name: values[rows] for name, values in inputs.items()}
             with np.errstate(all="ignore"):
-                found = dict(deviations.KINDS[kind].deviations(kernel, columns))
+                found = dict(deviations.KINDS[kind].deviations(model, columns))
                 if temperatures and kind == "vle":
-                    found |= deviations.bubble_temperature(kernel, batch, columns)
+                    found |= deviations.bubble_temperature(model, columns)
             for name, values in found.items():
                 outputs[name][rows] = values
     problem[~np.isfinite(outputs["error"]) & (problem == "")] = NOT_SOLVED

@@ -6,7 +6,7 @@ import pandas as pd
 from mcm.scoring.deviations import KINDS
 from mcm.scoring.residuals import VLE_MEASURES
 from unifac.errors import InputError
-from unifac.groups import MAIN_GROUPS
+from unifac.schemes import ORIGINAL
 
 _SYSTEM = ["table", "kind", "system"]
 _SUBSET = ["table", "kind", "subset"]
@@ -52,8 +52,8 @@ def missing_pair_errors(systems: pd.DataFrame) -> pd.DataFrame:
     pairs = groups.agg(
         systems=("error", "size"), median=("error", "median"), sample=("sample", "first")
     ).reset_index()
-    pairs.insert(4, "group_m", pairs.m.map(MAIN_GROUPS))
-    pairs.insert(5, "group_n", pairs.n.map(MAIN_GROUPS))
+    pairs.insert(4, "group_m", pairs.m.map(ORIGINAL.main_groups))
+    pairs.insert(5, "group_n", pairs.n.map(ORIGINAL.main_groups))
     return in_reading_order(pairs, systems, "m", "n")
 
 
