@@ -11,6 +11,10 @@ from mcm.cli import main
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
 
+# A developer's own default table, or a stored fit, must not decide what a test sees.
+for variable in "MCM_TABLE", "MCM_FIT_CACHE":
+    os.environ.pop(variable, None)
+
 
 @pytest.fixture(scope="session")
 def shared():

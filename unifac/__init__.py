@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 from unifac.support.lazy import lazy_exports
 
-# Type checkers and editors cannot follow the lazy exports.
 if TYPE_CHECKING:
     from unifac.compounds import Compound as Compound, find_compound as find_compound
     from unifac.compounds.antoine import Antoine as Antoine
@@ -30,6 +29,7 @@ if TYPE_CHECKING:
     from unifac.errors import (
         CompoundError as CompoundError,
         ConvergenceError as ConvergenceError,
+        EngineError as EngineError,
         ExtrapolationWarning as ExtrapolationWarning,
         InputError as InputError,
         MissingParameterError as MissingParameterError,
@@ -46,26 +46,4 @@ if TYPE_CHECKING:
     from unifac.visco import viscosity as viscosity
 
 __version__ = "0.1.0"
-
-_EXPORTS = {
-    "unifac.compounds": ("Compound", "find_compound"),
-    "unifac.electrolytes": ("aiomfac", "salting_out", "salt_split", "water_uptake"),
-    "unifac.equilibrium": (
-        *("azeotropes", "bubble_pressure", "bubble_temperature", "dew_pressure"),
-        *("dew_temperature", "excess_enthalpy", "excess_gibbs", "flash", "liquid_split"),
-        *("pxy", "txy"),
-    ),
-    "unifac.errors": (
-        *("CompoundError", "ConvergenceError", "ExtrapolationWarning", "InputError"),
-        *("MissingParameterError", "NoUncertaintyError", "UnifacError", "UnifacWarning"),
-    ),
-    "unifac.export": ("export_table",),
-    "unifac.kinetics": ("Reaction", "react"),
-    "unifac.mixture": ("Mixture",),
-    "unifac.partitioning": ("water_partitioning",),
-    "unifac.screening": ("screen",),
-    "unifac.tables": ("Table", "load_table"),
-    "unifac.compounds.antoine": ("Antoine",),
-    "unifac.visco": ("viscosity",),
-}
-__all__, __getattr__, __dir__ = lazy_exports(__name__, _EXPORTS)
+__all__, __getattr__, __dir__ = lazy_exports(__name__)
