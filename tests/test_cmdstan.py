@@ -1,11 +1,14 @@
 """The CmdStan engine. The tests that fit need an installed CmdStan, and compile at first."""
 
+import os
+
 import cmdstanpy
 import numpy as np
 import pytest
 
 import mcm
 import unifac
+from mcm.inference import fitting
 from mcm.inference.engines import VISettings, cmdstan
 from mcm.inference.engines.base import Problem
 from mcm.inference.pseudo_data import pair_distances
@@ -30,6 +33,8 @@ def installed():
     try:
         return cmdstan.installed_version()
     except EngineError as error:
+        if os.environ.get("MCM_NEED_CMDSTAN"):
+            raise
         pytest.skip(f"needs CmdStan: {str(error).partition('. ')[0]}")
 
 
@@ -45,6 +50,15 @@ def run_normal(installed, tmp_path_factory):
         return found
 
     return run
+
+
+@pytest.fixture
+def conda(tmp_path):
+    """A folder like a conda environment with CmdStan; gives CmdStan's own folder."""
+    for name in "conda-meta/cmdstan-2.39.0-0.json", "bin/cmdstan/makefile":
+        (tmp_path / name).parent.mkdir(parents=True)
+        (tmp_path / name).write_text("CMDSTAN_VERSION := 2.39.0")
+    return tmp_path.resolve() / "bin" / "cmdstan"
 
 
 def test_a_known_posterior_is_recovered(run_normal):
@@ -86,6 +100,54 @@ def test_both_engines_fit_the_papers_model_alike(installed):
 
     assert distance(theirs.table.a, public) < 1.15 * distance(ours.table.a, public)
     assert distance(theirs.table.a, ours.table.a) < distance(0 * ours.table.a, ours.table.a) / 2
+
+
+def test_both_engines_fit_the_joint_model_alike(installed, monkeypatch):
+    bundled = mcm.bundled_measurements()
+    names = bundled.to_frame()[["name1", "name2"]]
+    few = bundled.where(names.isin(["thiophene", "N-methyl-2-pyrrolidone"]).any(axis=1))
+    monkeypatch.setattr(fitting, "bundled_measurements", lambda: few)
+    theirs, ours = (
+        mcm.fit("filled", engine=engine, calibrate=False, steps=600, rank=3, draws=20)
+        for engine in ("cmdstan", "embedded")
+    )
+    assert theirs.converged
+    few = few.where(few.frame.kind == "gamma_inf")
+    theirs, ours, zeros = (
+        mcm.evaluate([table], few).points.error.abs().mean()
+        for table in (theirs.table, ours.table, "zero")
+    )
+    assert abs(theirs - ours) < 0.15 * (zeros - ours)
+
+
+def test_condas_cmdstan_builds_without_activation(installed, run_normal, monkeypatch, tmp_path):
+    if not (prefix := os.environ.get("CONDA_PREFIX")) or prefix not in cmdstanpy.cmdstan_path():
+        pytest.skip("needs the CmdStan of an active conda environment")
+    folders = [one for one in os.environ["PATH"].split(os.pathsep) if prefix not in one]
+    bare = {"CMDSTAN": cmdstanpy.cmdstan_path(), "PATH": os.pathsep.join(folders)}
+    for name in list(os.environ):
+        monkeypatch.delenv(name)
+    for name, value in (bare | {"XDG_CACHE_HOME": str(tmp_path)}).items():
+        monkeypatch.setenv(name, value)
+    assert run_normal().converged
+
+
+def test_condas_compiler_is_used_or_asked_for(conda, monkeypatch):
+    monkeypatch.delenv("CONDA_PREFIX", raising=False)
+    with pytest.raises(EngineError, match="conda activate"):
+        cmdstan._compiler_options(conda)
+    compiler = conda.parent / "x86_64-conda-linux-gnu-c++"
+    compiler.touch()
+    assert cmdstan._compiler_options(conda) == {"CXX": str(compiler)}
+    monkeypatch.setenv("CONDA_PREFIX", str(conda.parents[1]))
+    assert cmdstan._compiler_options(conda) == {}
+
+
+def test_an_upgrade_in_place_compiles_anew(conda):
+    before = cmdstan._cache_key(conda, [])
+    assert cmdstan._cache_key(conda, []) == before
+    (conda / "makefile").write_text("CMDSTAN_VERSION := 2.39.1")
+    assert cmdstan._cache_key(conda, []) != before
 
 
 def test_without_cmdstan_the_command_says_how_to_get_it(cli, monkeypatch, tmp_path):

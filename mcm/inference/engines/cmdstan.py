@@ -37,8 +37,9 @@ _TRACE_POINTS = 120
 _LEAST_ELBO_DRAWS, _ELBO_DRAWS_TIMES_PARAMETERS = 5, 4000
 """The noise of the ELBO per parameter falls with the root of draws times parameters."""
 _HOW_TO_INSTALL = (
-    "Install it with `python -m cmdstanpy.install_cmdstan` (this needs a C++ compiler and make), "
-    "or point the variable CMDSTAN at an installation. The engine 'embedded' needs neither"
+    "Install it with `conda install -c conda-forge cmdstan`, or with `python -m "
+    "cmdstanpy.install_cmdstan` (this needs a C++ compiler and make), or point the variable "
+    "CMDSTAN at an installation. The engine 'embedded' needs none"
 )
 
 
@@ -69,18 +70,38 @@ def _quiet() -> Iterator[None]:
         logger.setLevel(level)
 
 
+def _compiler_options(home: Path) -> dict[str, str]:
+    """Conda's CmdStan links only with conda's compiler, which `make` finds only once activated."""
+    prefix = next((one for one in home.parents[:3] if (one / "conda-meta").is_dir()), None)
+    if prefix is None or not any(prefix.glob("conda-meta/cmdstan-*.json")):
+        return {}
+    if Path(os.environ.get("CONDA_PREFIX", "")).resolve() == prefix:
+        return {}
+    if compiler := next(prefix.glob("bin/*-conda-linux-gnu-c++"), None):
+        return {"CXX": str(compiler)}
+    raise EngineError(f"this CmdStan needs its environment's compiler: conda activate {prefix}")
+
+
+def _cache_key(home: Path, sources: list[Path]) -> str:
+    """Changes with the sources and with CmdStan's version, even if it is upgraded in place."""
+    # The makefile states the whole version; CmdStanPy drops its last part.
+    contents = [path.read_bytes() for path in (home / "makefile", *sources)]
+    return hashlib.sha256(b"\0".join([bytes(home), *contents])).hexdigest()[:16]
+
+
 def _compiled(stan_file: Path) -> cmdstanpy.CmdStanModel:
     """The model, compiled once into the user's cache: the installed package may be read-only."""
     sources = [stan_file, *sorted(stan_file.parent.glob("*.stan?*"))]  # and all includes
-    identity = [cmdstanpy.cmdstan_path().encode(), *(path.read_bytes() for path in sources)]
-    digest = hashlib.sha256(b"\0".join(identity)).hexdigest()[:16]
+    home = Path(cmdstanpy.cmdstan_path()).resolve()
     cache = platformdirs.user_cache_path("unifac-mcm", ensure_exists=True)
-    program = cache / f"{stan_file.stem}-{digest}{'.exe' if os.name == 'nt' else ''}"
+    program = cache / f"{stan_file.stem}-{_cache_key(home, sources)}{cmdstanpy.utils.EXTENSION}"
     if not program.exists():
         # Built aside and moved, so that parallel fits never run half a program.
         with tempfile.TemporaryDirectory(dir=cache) as folder:
             copy, *_ = [shutil.copy(path, folder) for path in sources]
-            built = cmdstanpy.compile_stan_file(copy, stanc_options={"include-paths": [folder]})
+            built = cmdstanpy.compile_stan_file(
+                copy, stanc_options={"include-paths": [folder]}, cpp_options=_compiler_options(home)
+            )
             os.replace(built, program)
     return cmdstanpy.CmdStanModel(exe_file=program)
 
