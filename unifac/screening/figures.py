@@ -15,7 +15,6 @@ from unifac.errors import CompoundError, MissingParameterError
 from unifac.mixture import Mixture
 from unifac.support.arrays import Floats
 from unifac.tables import Table
-from unifac.uncertainty import Uncertainty
 
 # ln of each figure, as weights of (ln gamma_1, ln gamma_2).
 _WEIGHTS = {
@@ -26,8 +25,8 @@ _WEIGHTS = {
     "performance": (-2, 1),
 }
 _DILUTE = np.array([0.0, 1.0])
-_BOTH_DILUTE = np.array([[0.0, 0.0, 1.0]])
-_EACH_AND_SUM = np.array([[[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [1.0, 1.0, 0.0]]])
+_BOTH_DILUTE = np.array([0.0, 0.0, 1.0])
+_SUMS = np.array([[0.0, 0, 0], [1, 0, 0], [0, 1, 0], [1, 1, 0]])
 _ACROSS = 1 / (1 + np.exp(np.linspace(8, -8, 161)))
 
 
@@ -59,12 +58,11 @@ def _squared_margins(
     binaries: list[Mixture], ln_gamma: Floats, T: float, level: float | None
 ) -> Floats:
     """Like a covariance of the ln gammas (k, k), with squared half-widths on its diagonal."""
-    uncertainty = binaries[0].table.uncertainty
-    if level is None or uncertainty is None:
+    if level is None:
         return np.full((len(binaries), len(binaries)), np.nan)
-    joint = _joint_errors(binaries, uncertainty, T)
-    if joint is not None and not uncertainty.anchors:
-        return joint * uncertainty.errors.quantile((1 + level) / 2) ** 2
+    joint = _joint_margins(binaries, T, level) if len(binaries) == 2 else None
+    if joint is not None and not getattr(binaries[0].table.uncertainty, "anchors", None):
+        return joint
     # Only a binary's own interval knows of the measurements that a table was updated with.
     highs = [binary.ln_gamma_interval(T, _DILUTE, level)[1][0] for binary in binaries]
     margins = np.array(highs) - ln_gamma
@@ -74,26 +72,18 @@ def _squared_margins(
     return joint * np.outer(factors, factors)
 
 
-@np.errstate(all="ignore")
-def _joint_errors(binaries: list[Mixture], uncertainty: Uncertainty, T: float) -> Floats | None:
-    """Squared scales (2, 2) of two solutes in one solvent: errors of shared groups partly cancel.
-
-    None if there is one solute, or if the three cannot be treated as one mixture.
-    """
-    if len(binaries) == 1:
-        return None
+def _joint_margins(binaries: list[Mixture], T: float, level: float) -> Floats | None:
+    """That of two solutes in one solvent, whose errors partly cancel, if the table can tell."""
     try:
-        both = Mixture([binaries[0].compounds[0], *binaries[1].compounds], binaries[0].table)
+        liquid = binaries[0].table.liquid([binaries[0].compounds[0], *binaries[1].compounds])
     except MissingParameterError:
         # Only a pair between the two solutes is missing, and neither gamma depends on it.
         return None
-    errors = uncertainty.of_mixture(both.kernel, both.main_groups)
-    one, other, together = np.sum(errors.variances(np.array([T]), _BOTH_DILUTE, _EACH_AND_SUM), 0)[
-        0
-    ]
-    shared, noise = (together - one - other) / 2, uncertainty.errors.noise**2
-    joint = np.array([[one + noise, shared], [shared, other + noise]])
-    return joint if np.isfinite(joint).all() else None
+    assert liquid.uncertainty is not None
+    margins = liquid.uncertainty.ln_pressure_margin(np.array(T), _BOTH_DILUTE, _SUMS, level)
+    noise, one, other, together = margins**2
+    shared = (together - one - other + noise) / 2
+    return np.array([[one, shared], [shared, other]])
 
 
 def _splits(binary: Mixture, T: float) -> bool:

@@ -4,10 +4,10 @@ import warnings
 from collections.abc import Iterable
 from typing import Any
 
-from unifac.compounds import Component, Compound, find_compound
+from unifac.compounds import Component, Compound
 from unifac.compounds.critical import warn_if_supercritical
 from unifac.errors import CompoundError, InputError, MissingParameterError, UnifacWarning
-from unifac.groups import main_groups_of
+from unifac.mixture import Mixture
 from unifac.screening.figures import solvent_figures
 from unifac.screening.result import Screening, Skipped
 from unifac.screening.solvents import Entry, solvent_entries
@@ -41,21 +41,20 @@ def screen(
     if as_positive(T, "T", "K").ndim:
         raise InputError("a screening is at one temperature; call it once for each")
     T, loaded = float(T), load_table(table)
-    solutes = [find_compound(solute)] + ([] if against is None else [find_compound(against)])
+    given = [solute] if against is None else [solute, against]
+    solutes = [Mixture([one], loaded).compounds[0] for one in given]
     roles = "it is the solute", "it is what the solute is to be separated from"
     seen = {one.identity: role for one, role in zip(solutes, roles, strict=False)}
     if len(seen) < len(solutes):
         raise InputError(f"{solutes[0].name} cannot be separated from itself")
-    for one in solutes:
-        loaded.interactions(main_groups_of(one.groups))
     warn_if_supercritical(solutes, T)
-    interval_level = level if loaded.uncertainty is not None else None
+    interval_level = level if loaded.has_intervals else None
 
     ranked: list[tuple[Compound, dict[str, Any]]] = []
     skipped: list[Skipped] = []
     for entry in solvent_entries(solvents):
         try:
-            solvent = entry.compound()
+            solvent = loaded.find_compound(entry.compound())
             if solvent.identity in seen:
                 raise CompoundError(seen[solvent.identity])
             seen[solvent.identity] = f"it repeats {entry.label}"

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from unifac.compounds import Compound
-from unifac.groups import describe_groups
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,7 +40,7 @@ class Screening:
         import pandas as pd
 
         structures = (
-            {"cas": one.cas, "smiles": one.smiles, "groups": describe_groups(one.groups)}
+            {"cas": one.cas, "smiles": one.smiles, "groups": one.groups_text}
             | {"groups_source": one.groups_source}
             for one in self.solvents
         )
@@ -64,7 +63,7 @@ class Screening:
         from unifac.support.display import html_card
 
         facts = {
-            " ".join(filter(None, (one.name, one.smiles))): describe_groups(one.groups)
+            " ".join(filter(None, (one.name, one.smiles))): one.groups_text
             for one in (self.solute, self.against)
             if one
         }

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from unifac.compounds import Component, Compound, find_compound
+from unifac.compounds import Component, Compound, identify_compound
 from unifac.compounds.catalogue import SKELETON, look_up, read_rows
 from unifac.compounds.identifiers import UnknownCompoundError, identify, is_name
 from unifac.errors import CompoundError, InputError
@@ -48,7 +48,7 @@ class Entry:
     def compound(self) -> Compound:
         """The solvent under the name that it was given, or a CompoundError."""
         texts = [one for one in self.identifiers if isinstance(one, str)]
-        found = find_compound(self._best(texts) or self.identifiers[0], groups=self.groups)
+        found = identify_compound(self._best(texts) or self.identifiers[0], self.groups)
         return replace(found, name=next(filter(is_name, texts), found.name))
 
     def _best(self, texts: list[str]) -> str | None:

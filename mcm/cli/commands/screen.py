@@ -17,7 +17,6 @@ from mcm.cli.components import (
 from mcm.cli.data_options import Encoding, SheetName
 from mcm.cli.options import Force, Json, Level, OneTable, Temperature
 from mcm.cli.output import print_json, print_table
-from unifac.groups import pair_label
 from unifac.screening import Screening, screen
 from unifac.screening.solvents import read_solvents
 from unifac.support.files import check_file_target, write_text
@@ -127,7 +126,8 @@ def _print_ranking(result: Screening, top: int) -> None:
     if result.against:
         print(f"Immiscible: the solvent and {result.against.name} can form two liquids.")
     if pairs := sorted({pair for row in rows for pair in row["predicted_pairs"]}):
-        print(f"Predicted pairs: {', '.join(pair_label(*pair) for pair in pairs)}.")
+        labels = (result.solute.scheme.pair_label(*pair) for pair in pairs)
+        print(f"Predicted pairs: {', '.join(labels)}.")
     if len(rows) < len(result.rows):
         print(f"Shown: {len(rows)} of {len(result.rows)} solvents; --top or --out gives more.")
 
