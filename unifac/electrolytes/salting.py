@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from unifac.electrolytes import inputs
 from unifac.electrolytes.names import WATER, Organics, find_component
 from unifac.electrolytes.result import SaltResult
-from unifac.electrolytes.roots import Rows, next_root
 from unifac.electrolytes.system import System
 from unifac.errors import InputError
 from unifac.models.aiomfac import WATER_MOLAR_MASS
 from unifac.support.arrays import Floats
+from unifac.support.roots import rising_root
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -107,17 +107,17 @@ def _ln_solubility_ratio(system: System, T: Floats, salt: Floats, in_water: floa
             "water as one liquid; give a lower solubility, or none"
         )
 
-    def excess(ln_ratio: Floats, rows: Rows) -> Floats:
-        return ln_activity(ln_ratio, salt[rows]) - saturated
+    def excess(ln_ratio: Floats) -> Floats:
+        return ln_activity(ln_ratio, salt) - saturated
 
     # From the dilute side, the first root is the water-rich liquid.
     trace = np.full_like(salt, np.log(_TRACE / in_water))
-    start = trace - excess(trace, np.arange(len(salt)))
+    start = trace - excess(trace)
     start = np.minimum(start, np.maximum(-np.log(in_water), 0)) - 1
-    ln_ratio = next_root(excess, start, 0.5, 50, "the solubility")
-    if np.isnan(ln_ratio).any():
+    ln_ratio, found = rising_root(excess, start, 1.0, longest_step=0.5, tolerance=1e-12)
+    if not found.all():
         raise InputError(
-            f"by AIOMFAC, no brine of {salt[np.isnan(ln_ratio)][0]:g} mol/kg can be saturated "
+            f"by AIOMFAC, no brine of {salt[~found][0]:g} mol/kg can be saturated "
             f"with {system.components[1].name}"
         )
     return ln_ratio

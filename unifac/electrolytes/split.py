@@ -8,9 +8,9 @@ import numpy as np
 
 from unifac.electrolytes import inputs
 from unifac.electrolytes.activities import Solution
+from unifac.electrolytes.liquids import stable_liquids
 from unifac.electrolytes.names import Organics
 from unifac.electrolytes.result import SaltResult
-from unifac.electrolytes.stability import stable_liquids
 from unifac.electrolytes.system import System
 from unifac.errors import InputError
 from unifac.support.arrays import Floats

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from unifac.electrolytes import parameters, predicted
 from unifac.electrolytes.names import WATER, Component, find_component
 from unifac.electrolytes.parameters import Pair
-from unifac.electrolytes.roots import Rows, next_root
 from unifac.errors import MissingParameterError
 from unifac.models.aiomfac import AiomfacKernel, ln_bisulfate_constant
 from unifac.models.unifac import UnifacKernel
 from unifac.support.arrays import Floats
+from unifac.support.roots import rising_root
 
 PROTON, SULFATE, BISULFATE = "H+", "SO42-", "HSO4-"
 
@@ -71,25 +71,19 @@ class System:
         n = np.c_[totals, np.zeros(len(totals))]
         most = totals[:, pair].min(axis=1)
         reacting = np.flatnonzero(most > 0)
-        ln_K = np.broadcast_to(ln_bisulfate_constant(T), len(n))
+        T, totals = T[reacting] if T.ndim else T, n[reacting]
+        ln_K, limit, trial = ln_bisulfate_constant(T), most[reacting, None], totals.copy()
 
-        def amounts(logit: Floats, states: Rows) -> Floats:
+        def affinity(logit: Floats) -> Floats:
             # The logit of the bound share keeps both the bound and the free amounts accurate.
-            trial, limit = n[states], most[states, None]
-            trial[:, pair] = (trial[:, pair] - limit) + limit / (1 + np.exp(logit[:, None]))
+            trial[:, pair] = (totals[:, pair] - limit) + limit / (1 + np.exp(logit[:, None]))
             trial[:, -1] = limit[:, 0] / (1 + np.exp(-logit))
-            return trial
+            return ln_K - self._ln_activity_of_species(T, trial)[:, [*pair, -1]] @ [1, 1, -1]
 
-        def affinity(logit: Floats, rows: Rows) -> Floats:
-            states = reacting[rows]
-            trial = amounts(logit, states)
-            ln_gamma = self.kernel.ln_gamma(T[states] if T.ndim else T, trial)
-            ln_molality = np.log(self.kernel.concentration(trial)[:, [*pair, -1]])
-            return ln_K[states] - (ln_molality + ln_gamma[:, [*pair, -1]]) @ [1, 1, -1]
-
-        excess = self.kernel.concentration(n[reacting])[:, pair].max(axis=1)
-        start = np.minimum(np.log(excess) - ln_K[reacting], 1.0)
-        n[reacting] = amounts(next_root(affinity, start, 8, 600, "the bisulfate balance"), reacting)
+        excess = self.kernel.concentration(totals)[:, pair].max(axis=1)
+        start = np.minimum(np.log(excess) - ln_K, 1.0)
+        found = rising_root(affinity, start, 1.0, (-600, 600), 8, tolerance=1e-11)[1]
+        n[reacting] = np.where(found[:, None], trial, np.nan)
         return n
 
     def ln_activity(self, T: Floats, totals: Floats) -> Floats:

@@ -11,13 +11,13 @@ from numpy.typing import ArrayLike
 
 from unifac.electrolytes import inputs
 from unifac.electrolytes.activities import Solution
+from unifac.electrolytes.liquids import stable_liquids
 from unifac.electrolytes.names import Organics
 from unifac.electrolytes.result import SaltResult
-from unifac.electrolytes.roots import Rows, next_root
-from unifac.electrolytes.stability import stable_liquids
 from unifac.electrolytes.system import MAX_MOLALITY, System
 from unifac.errors import InputError
 from unifac.support.arrays import Floats, as_floats
+from unifac.support.roots import rising_root
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -123,17 +123,16 @@ def water_uptake(
 def _one_liquid(system: System, T: Floats, dry: Floats, rh: Floats) -> Floats:
     """Totals (S, n) of a single liquid with water activity rh (S,), reached by drying."""
     # Traces of what is absent keep the logarithms finite.
-    solutes = np.maximum(dry / dry.sum(), 1e-40)
+    trial = np.tile(np.maximum(dry / dry.sum(), 1e-40), (len(rh), 1))
 
-    def excess(ln_water: Floats, rows: Rows) -> Floats:
-        totals = np.tile(solutes, (len(rows), 1))
-        totals[:, 0] = np.exp(ln_water)
-        return system.ln_activity(T, totals)[:, 0] - np.log(rh[rows])
+    def excess(ln_water: Floats) -> Floats:
+        trial[:, 0] = np.exp(ln_water)
+        return system.ln_activity(T, trial)[:, 0] - np.log(rh)
 
     dilute = np.maximum(np.log(rh / (1 - rh)) + 2, 2)
-    totals = np.tile(dry, (len(rh), 1))
-    totals[:, 0] = dry.sum() * np.exp(next_root(excess, dilute, 1, 60, "the water content"))
-    if not (reached := system.in_range(totals) & np.isfinite(totals[:, 0])).all():
+    _, found = rising_root(excess, dilute, 1 - rh, (-60, 60), 1, tolerance=1e-12)
+    totals = np.c_[dry.sum() * trial[:, 0], np.tile(dry[1:], (len(rh), 1))]
+    if not (reached := system.in_range(totals) & found).all():
         raise InputError(
             f"AIOMFAC cannot reach a relative humidity of {rh[~reached].max():g} with less than "
             f"{MAX_MOLALITY:g} mol of ions per kg of solvent; ask for a higher humidity"

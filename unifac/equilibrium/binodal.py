@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unifac.equilibrium.lle import miscibility_gaps
+from unifac.equilibrium.medium import Medium
 from unifac.equilibrium.model import ActivityModel, LnGamma, ln_gamma_of
 from unifac.equilibrium.phases import Feeds, Phases, descend_phases
 from unifac.equilibrium.result import Bounds, Scatter, model_count
@@ -44,7 +45,7 @@ def binary_split(ln_gamma: LnGamma, T: Floats) -> BinarySplit:
         x = _X[_common_tangent(np.vecdot(_X, ln_a[splits]), cell[splits])]
         arms = np.abs(x[:, ::-1, 0] - z[:, :1])
         start = Phases(arms / arms.sum(axis=1)[:, None], np.log(x), np.zeros(arms.shape, bool))
-        phases, converged = descend_phases(Feeds(ln_gamma, T[splits], np.log(z)), start)
+        phases, converged = descend_phases(Feeds(Medium(ln_gamma), T[splits], np.log(z)), start)
         found = np.sort(phases.ln_x[..., 0] - phases.ln_x[..., 1])
         ends[splits] = np.where((converged & phases.amounts.all(axis=1))[:, None], found, np.nan)
     ends[~np.isfinite(curvature).all(axis=1)] = np.nan

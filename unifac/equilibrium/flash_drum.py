@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unifac.equilibrium.lle import Liquids, liquid_bounds
+from unifac.equilibrium.medium import Medium
 from unifac.equilibrium.model import ActivityModel, one_composition, one_value
 from unifac.equilibrium.phases import Feeds, stable_phases
 from unifac.equilibrium.raoult import Raoult
@@ -35,7 +36,7 @@ def _settled(raoult: Raoult, T: float, p: float, z: Floats) -> _Drum:
     dew = raoult.dew_pressure(kelvin, feed)
     if p <= dew.p[0]:
         return _Drum(1.0, z, Liquids(dew.x, np.zeros(1)))
-    feeds = Feeds(raoult.ln_gamma, kelvin, ln_fractions(feed), ln_reduced_p)
+    feeds = Feeds(Medium(raoult.ln_gamma), kelvin, ln_fractions(feed), ln_reduced_p)
     phases = stable_phases(feeds)
     ln_y = np.where(z > 0, feeds.plane(phases) - ln_reduced_p, -np.inf)[0]
     x, amounts = phases.liquids(feed)

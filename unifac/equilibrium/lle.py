@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from unifac.equilibrium.medium import Medium
 from unifac.equilibrium.model import (
     ActivityModel,
     LnGamma,
@@ -62,7 +63,7 @@ class Liquids(NamedTuple):
 
 def split_feeds(ln_gamma: LnGamma, T: Floats, z: Floats) -> tuple[Floats, Floats]:
     """Liquids (S, k, n) and their fractions (S, k) of the feeds z (S, n) at T (S,)."""
-    return stable_phases(Feeds(ln_gamma, T, ln_fractions(z))).liquids(z)
+    return stable_phases(Feeds(Medium(ln_gamma), T, ln_fractions(z))).liquids(z)
 
 
 @np.errstate(all="ignore")

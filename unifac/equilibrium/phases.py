@@ -11,13 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from unifac.equilibrium.model import LnGamma, overflow
+from unifac.equilibrium.medium import Medium
+from unifac.equilibrium.model import overflow
 from unifac.equilibrium.stability import UNSTABLE, lowest_liquid, surely_miscible
-from unifac.errors import ConvergenceError
 from unifac.support import newton
 from unifac.support.arrays import Floats
-
-Rows = NDArray[np.intp]
+from unifac.support.newton import Rows
 
 _SAME_PHASE = 1e-5
 _TRIAL_SHARES = np.concatenate([np.geomspace(1e-9, 0.1, 9), [0.25, 0.5, 0.75, 0.9]])
@@ -67,14 +66,14 @@ class Phases:
 class Feeds:
     """S closed systems: T (S,), ln z (S, n) and, if a vapour may form, ln(p / p_sat) (S, n)."""
 
-    ln_gamma: LnGamma
+    medium: Medium
     T: Floats
     ln_z: Floats
     vapor: Floats | None = None
 
     def __getitem__(self, rows: Rows | NDArray[np.bool_]) -> Feeds:
         vapor = None if self.vapor is None else self.vapor[rows]
-        return Feeds(self.ln_gamma, self.T[rows], self.ln_z[rows], vapor)
+        return Feeds(self.medium, self.T[rows], self.ln_z[rows], vapor)
 
     def unsplit(self) -> Phases:
         """Each feed as one liquid."""
@@ -83,7 +82,7 @@ class Feeds:
 
     def potentials(self, phases: Phases) -> Floats:
         """ln activity (S, K, n), on the scale of the pure liquids."""
-        values = self.ln_gamma(self.T[:, None], np.exp(phases.ln_x))
+        values = self.medium.ln_gamma(self.T[:, None], np.exp(phases.ln_x))
         if self.vapor is not None:
             values = np.where(phases.is_vapor[..., None], self.vapor[:, None], values)
         return phases.ln_x + values
@@ -94,8 +93,10 @@ class Feeds:
 
     def balanced(self, phases: Phases) -> Phases:
         """`phases` with each component scaled so that it adds up to the feed."""
-        ln_x = phases.ln_x + self.ln_z[:, None] - newton.ln_sum(phases.ln_moles(), axis=1)
-        ln_x = np.where(phases.amounts[..., None] > 0, ln_x, phases.ln_x)
+        ln_n = self.medium.feasible(phases.ln_moles(), self.ln_z)
+        ln_n += self.ln_z[:, None] - newton.ln_sum(ln_n, axis=1)
+        amounts = phases.amounts[..., None]
+        ln_x = np.where(amounts > 0, ln_n - np.log(amounts), phases.ln_x)
         growth = newton.ln_sum(ln_x)
         amounts = phases.amounts * np.exp(growth[..., 0])
         return Phases(amounts / amounts.sum(axis=1, keepdims=True), ln_x - growth, phases.is_vapor)
@@ -110,7 +111,7 @@ def stable_phases(feeds: Feeds, start: Phases | None = None) -> Phases:
     if not (finite := np.isfinite(feeds.plane(phases)).all(axis=1)).all():
         raise overflow(feeds.T[~finite][0])
     if feeds.vapor is None:
-        rows = rows[~surely_miscible(feeds.ln_gamma, feeds.T, count)]
+        rows = rows[~surely_miscible(feeds.medium.ln_gamma, feeds.T, count)]
     for _ in range(4 * count + 8):
         if not rows.size:
             return phases
@@ -120,13 +121,17 @@ def stable_phases(feeds: Feeds, start: Phases | None = None) -> Phases:
             if (phases.amounts[rows] > 0).all(axis=1).any():
                 phases.widen(phases.amounts.shape[1] + 1)
             phases[rows] = settle(feeds[rows], _with_phase(feeds[rows], phases[rows], proposed))
-    raise ConvergenceError(f"no stable set of phases was found at {feeds.T[rows[0]]:g} K")
+    raise _failure(feeds[rows], phases[rows])
+
+
+def _failure(feeds: Feeds, phases: Phases) -> Exception:
+    return feeds.medium.failure(feeds.T[0], phases.ln_x[0, phases.amounts[0] > 0])
 
 
 def _propose(feeds: Feeds, phases: Phases) -> tuple[Floats, Phases]:
     """The phase that lies lowest under each state's tangent plane, and its distance."""
     plane = feeds.plane(phases)
-    distance, ln_w = lowest_liquid(feeds.ln_gamma, feeds.T, plane)
+    distance, ln_w = lowest_liquid(feeds.medium, feeds.T, plane)
     boils = np.zeros(len(plane), dtype=bool)
     if feeds.vapor is not None:
         ln_total = newton.ln_sum(plane - feeds.vapor)
@@ -143,13 +148,13 @@ def _with_phase(feeds: Feeds, phases: Phases, new: Phases) -> Phases:
     ln_most = (feeds.ln_z - ln_w).min(axis=1, keepdims=True)
     taken = _TRIAL_SHARES[:, None] * np.exp(ln_most + ln_w - feeds.ln_z)[:, None]
     each = np.arange(states).repeat(tries)
-    rest = Feeds(feeds.ln_gamma, feeds.T[each], feeds.ln_z[each], feeds[each].vapor)
+    rest = feeds[each]
     rest.ln_z[:] += np.log1p(-taken).reshape(len(each), -1)
     trials = rest.balanced(phases[each])
     # The slope of the energy, unlike the energy itself, still shows a very small phase.
     shares = np.exp(phases.ln_moles() - feeds.ln_z[:, None])[each]
-    given_up = np.where(shares > 0, shares * rest.potentials(trials), 0).sum(axis=1)
-    slope = (np.exp(ln_w[each]) * (feeds.potentials(new)[each, 0] - given_up)).sum(axis=1)
+    gain = feeds.medium.comparable(feeds.potentials(new)[each] - rest.potentials(trials))
+    slope = np.where(shares > 0, shares * gain * np.exp(new.ln_x[each]), 0).sum(axis=(1, 2))
     falling = np.logical_and.accumulate(slope.reshape(states, tries) < 0, axis=1)
     best = np.maximum(falling.sum(axis=1) - 1, 0)
     grown = trials[best + tries * np.arange(states)]
@@ -164,7 +169,7 @@ def settle(feeds: Feeds, start: Phases) -> Phases:
     """The nearest minimum of the Gibbs energy: phases may vanish or merge, but none is added."""
     phases, converged = descend_phases(feeds, start)
     if not converged.all():
-        raise ConvergenceError(f"the phase split did not converge at {feeds.T[~converged][0]:g} K")
+        raise _failure(feeds[~converged], phases[~converged])
     return phases
 
 
@@ -173,29 +178,33 @@ def descend_phases(feeds: Feeds, start: Phases) -> tuple[Phases, NDArray[np.bool
     """As `settle`, but it says which states (S,) converged, and where the others ended."""
     rows = np.arange(len(feeds.T))
     result, converged = start[rows], np.zeros(len(rows), dtype=bool)
-    phases = feeds.balanced(start)
+    phases, stuck = feeds.balanced(start), converged.copy()
+    potentials = feeds.potentials(phases)
     for iteration in range(newton.MAX_ITERATIONS):
-        phases = _merge_twins(feeds, phases)
-        potentials = feeds.potentials(phases)
+        if _merge_twins(phases):
+            potentials = feeds.potentials(phases := feeds.balanced(phases))
         # Each component's richest phase supplies what the others gain.
         supplier = phases.ln_moles().argmax(axis=1)[:, None]
-        residual = potentials - np.take_along_axis(potentials, supplier, axis=1)
+        shared = feeds.medium.comparable(potentials)
+        residual = shared - np.take_along_axis(shared, supplier, axis=1)
         residual[phases.amounts == 0] = 0
         error = np.abs(residual).max(axis=(1, 2))
         # A model that is itself solved by iteration may be too noisy for the full tolerance.
-        done = error <= newton.TOLERANCE * (1 if iteration < 50 else 10)
+        done = error <= feeds.medium.tolerance * np.where(stuck | (iteration >= 50), 10, 1)
         result[rows], converged[rows] = phases, done
-        if not (going := ~done & np.isfinite(error)).any():
+        if not (going := ~(done | stuck) & np.isfinite(error)).any():
             break
-        rows, feeds, phases = rows[going], feeds[going], phases[going]
-        step = _newton_step(feeds, phases, potentials[going], residual[going], supplier[going])
-        phases = _line_search(feeds, phases, step, _energy(phases, potentials[going]))
+        if not going.all():
+            rows, feeds, phases = rows[going], feeds[going], phases[going]
+            potentials, residual, supplier = potentials[going], residual[going], supplier[going]
+        step = _newton_step(feeds, phases, potentials, residual, supplier)
+        stuck = _line_search(feeds, phases, potentials, step)
     return result, converged
 
 
 def _energy(phases: Phases, potentials: Floats) -> Floats:
     molar = (np.exp(phases.ln_x) * potentials).sum(axis=2)
-    return np.where(phases.amounts > 0, phases.amounts * molar, 0).sum(axis=1)
+    return np.where(phases.amounts == 0, 0, phases.amounts * molar).sum(axis=1)
 
 
 def _newton_step(
@@ -204,11 +213,9 @@ def _newton_step(
     """The change in ln moles (S, K, n) that equalises the potentials and keeps the mass balance."""
     states, slots, count = potentials.shape
     size, x = slots * count, np.exp(phases.ln_x)
-    slopes = newton.composition_slopes(
-        feeds.ln_gamma, feeds.T[:, None], x, potentials - phases.ln_x
-    )
+    slopes = feeds.medium.slopes(feeds.T[:, None], phases.ln_x, potentials - phases.ln_x)
     slopes[phases.is_vapor | (phases.amounts == 0)] = 0
-    within = np.eye(count) - x[:, :, None, :] + slopes
+    within = np.eye(count) - x[:, :, None, :] + slopes + feeds.medium.stiffness(phases.ln_x)
     response = np.einsum("skij,kl->skilj", within, np.eye(slots)).reshape(states, size, size)
 
     supplies = np.arange(slots)[:, None] == supplier
@@ -223,36 +230,38 @@ def _newton_step(
     return (spread @ step[..., None]).reshape(states, slots, count)
 
 
-def _line_search(feeds: Feeds, phases: Phases, step: Floats, energy: Floats) -> Phases:
+def _line_search(
+    feeds: Feeds, phases: Phases, potentials: Floats, step: Floats
+) -> NDArray[np.bool_]:
+    """Move the phases and their potentials downhill, in place. Says where (S,) that fails."""
     # Amounts move linearly, as the energy does with them, so that a phase can run out exactly.
     growth = (np.exp(phases.ln_x) * step).sum(axis=2)
     shift = step - growth[..., None]
     length = newton.trusted_length(phases.ln_x, shift)
     length = np.minimum(length, 1 / np.maximum(-growth.min(axis=1), 1))
-    rows = np.arange(len(energy))
-    for _ in range(newton.MAX_HALVINGS):
-        factor = 1 + length[rows, None] * growth[rows]
-        trial = phases[rows]
+    highest = _energy(phases, potentials) + newton.ENERGY_NOISE
+
+    def accept(rows: Rows, share: float) -> NDArray[np.bool_]:
+        factor = 1 + share * length[rows, None] * growth[rows]
+        trial, tried = phases[rows], feeds[rows]
         trial.amounts *= np.where(factor > 1e-14, factor, 0)
-        trial.ln_x += length[rows, None, None] * shift[rows]
+        trial.ln_x += share * length[rows, None, None] * shift[rows]
         trial.ln_x -= newton.ln_sum(trial.ln_x)
-        trial = feeds[rows].balanced(trial)
-        lower = _energy(trial, feeds[rows].potentials(trial)) <= energy[rows] + newton.ENERGY_NOISE
-        phases[rows[lower]] = trial[lower]
-        rows, length = rows[~lower], length / 2
-        if not rows.size:
-            break
-    return phases
+        at_trial = tried.potentials(trial := tried.balanced(trial))
+        lower = _energy(trial, at_trial) <= highest[rows]
+        phases[rows[lower]], potentials[rows[lower]] = trial[lower], at_trial[lower]
+        return lower
+
+    return np.bincount(newton.backtrack(accept, len(step)), minlength=len(step)) > 0
 
 
-def _merge_twins(feeds: Feeds, phases: Phases) -> Phases:
+def _merge_twins(phases: Phases) -> bool:
+    """Pool equal liquids, and all vapours, in place. Says whether there were any."""
     gap = np.abs(phases.ln_x[:, :, None] - phases.ln_x[:, None]).max(axis=3)
-    liquid, vapor = ((phases.amounts > 0) & (phases.is_vapor == kind) for kind in (False, True))
-    twins = (gap < _SAME_PHASE) & liquid[:, :, None] & liquid[:, None]
-    twins = np.triu(twins | (vapor[:, :, None] & vapor[:, None]), 1)
-    if not twins.any():
-        return phases
-    for state, kept, lost in np.argwhere(twins):
+    kind, present = phases.is_vapor, phases.amounts > 0
+    twins = ((gap < _SAME_PHASE) | kind[:, None]) & (kind[:, :, None] == kind[:, None])
+    twins = np.argwhere(twins & present[:, :, None] & present[:, None])
+    for state, kept, lost in (twins := twins[twins[:, 1] < twins[:, 2]]):
         phases.amounts[state, kept] += phases.amounts[state, lost]
         phases.amounts[state, lost] = 0
-    return feeds.balanced(phases)
+    return len(twins) > 0

@@ -1,4 +1,4 @@
-"""Saturation by the extended Raoult's law, y_i p Phi_i = x_i gamma_i p_sat_i, for many states at once.
+"""Saturation by Raoult's law, y_i p Phi_i = x_i gamma_i p_sat_i, for many states at once.
 
 A liquid that splits boils with the activities that its phases share, and a vapour condenses to the
 liquid that lies lowest under its tangent plane. So no result is a metastable state.
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from unifac.compounds import Compound
 from unifac.compounds.vapor_pressure import VaporPressureCurve, vapor_pressure_of
+from unifac.equilibrium.medium import Medium
 from unifac.equilibrium.model import ActivityModel, LnGamma, ln_gamma_of, overflow
 from unifac.equilibrium.phases import Feeds, Phases, settle, stable_phases
 from unifac.equilibrium.stability import lowest_liquid
@@ -104,14 +105,14 @@ class Raoult:
     @np.errstate(all="ignore")
     def bubble_pressure(self, T: Floats, x: Floats) -> States:
         """The liquids x at their boiling pressures."""
-        feeds = Feeds(self.ln_gamma, T, ln_fractions(x))
+        feeds = Feeds(Medium(self.ln_gamma), T, ln_fractions(x))
         return self._boiling(feeds, stable_phases(feeds), x)
 
     @np.errstate(all="ignore")
     def bubble_temperature(self, p: Floats, x: Floats, start: Floats | None = None) -> States:
         """The liquids x at their boiling temperatures, which `start` may guess."""
         T, found = self.unsplit_temperature(p, x, start)
-        feeds = Feeds(self.ln_gamma, T, ln_fractions(x))
+        feeds = Feeds(Medium(self.ln_gamma), T, ln_fractions(x))
         phases = stable_phases(feeds)
         rows = np.flatnonzero(~found | ((phases.amounts > 0).sum(axis=1) > 1))
         if rows.size:
@@ -142,7 +143,7 @@ class Raoult:
             raise overflow(T[~finite][0])
         # Far enough below zero that no vapour pressure or gamma makes an absent component count.
         ln_y = np.where(y > 0, np.log(y), 4 * np.log(ABSENT))
-        ln_p, ln_x = lowest_liquid(self.ln_gamma, T, ln_y - self.ln_p_sat(T))
+        ln_p, ln_x = lowest_liquid(Medium(self.ln_gamma), T, ln_y - self.ln_p_sat(T))
         x = np.exp(ln_x) * (y > 0)
         return States(T, np.exp(ln_p), x, y, x[:, None], np.ones((len(T), 1)))
 

@@ -4,25 +4,20 @@ A liquid w lies tpd(w) = sum_i w_i (ln w_i + ln gamma_i(w) - plane_i) above the 
 intercepts are the ln activities of a state. The state is stable if no liquid lies below it.
 """
 
-from functools import cache
-from itertools import combinations_with_replacement
-from math import comb
-
 import numpy as np
 from numpy.typing import NDArray
 
-from unifac.equilibrium.model import LnGamma
+from unifac.equilibrium.medium import Medium
 from unifac.errors import ConvergenceError
 from unifac.support import newton
 from unifac.support.arrays import Floats
+from unifac.support.newton import LnGamma, Rows
 
 UNSTABLE = -2e-9
 """A tangent-plane distance below this is a new phase, and not rounding."""
 
 SURELY_CONVEX = 0.05
 """A `binary_curvature` above this on a grid stays above zero between the grid's points."""
-
-_LATTICE_POINTS = 120
 
 
 def binary_fractions(logits: Floats) -> Floats:
@@ -53,87 +48,58 @@ def surely_miscible(ln_gamma: LnGamma, T: Floats, count: int) -> NDArray[np.bool
     return (curvature.min(axis=1) > SURELY_CONVEX)[position]
 
 
-def lowest_liquid(ln_gamma: LnGamma, T: Floats, plane: Floats) -> tuple[Floats, Floats]:
+def lowest_liquid(medium: Medium, T: Floats, plane: Floats) -> tuple[Floats, Floats]:
     """The least tangent-plane distance (S,) and ln w (S, n) there, for T (S,) and planes (S, n)."""
-    starts = _starts(ln_gamma, T, plane)
+    starts = medium.starts(T, plane)
     states, tries, count = starts.shape
-    distance, ln_w, converged = descend(
-        ln_gamma, T.repeat(tries), plane.repeat(tries, axis=0), starts.reshape(-1, count)
+    distance, ln_w, converged = _descend(
+        medium, T.repeat(tries), plane.repeat(tries, axis=0), starts.reshape(-1, count)
     )
+    # A search that ends at the model's limit has no minimum to converge to. It still proves a
+    # split if it lies below the plane, but any other liquid is a better start.
+    at_limit = medium.at_limit(ln_w)
+    distance = np.where(at_limit, np.maximum(distance, 3 * UNSTABLE), distance)
     # Of several tries that end at one minimum, a converged one should win.
     ranked = (distance + np.where(converged, 0, -UNSTABLE)).reshape(states, tries)
     best = ranked.argmin(axis=1) + tries * np.arange(states)
-    if not converged[best].all():
-        failed = T[~converged[best]][0]
-        raise ConvergenceError(f"the search for a stable liquid did not converge at {failed:g} K")
+    if (failed := T[~(converged | at_limit)[best]]).size:
+        raise ConvergenceError(
+            f"the search for a stable liquid did not converge at {failed[0]:g} K"
+        )
     return distance[best], ln_w[best]
 
 
-def descend(
-    ln_gamma: LnGamma, T: Floats, plane: Floats, start: Floats
+def _descend(
+    medium: Medium, T: Floats, plane: Floats, start: Floats
 ) -> tuple[Floats, Floats, NDArray[np.bool_]]:
     """From each ln w (S, n) to the nearest minimum: its distance, ln w and whether it converged."""
 
-    def evaluate(rows: NDArray[np.intp], ln_w: Floats) -> tuple[Floats, Floats]:
-        w = np.exp(ln_w)
-        values = ln_gamma(T[rows], w)
+    def evaluate(rows: Rows, ln_w: Floats) -> tuple[Floats, Floats, Floats]:
+        ln_w = medium.feasible(ln_w[:, None])[:, 0]
+        w = np.exp(ln_w := ln_w - newton.ln_sum(ln_w))
+        values = medium.ln_gamma(T[rows], w)
         distance = (w * (ln_w + values - plane[rows])).sum(axis=1)
-        return values, np.where(np.isfinite(distance), distance, np.inf)
+        return ln_w, values, np.where(np.isfinite(distance), distance, np.inf)
 
-    ln_w, rows = start.copy(), np.arange(len(T))
-    values, distance = evaluate(rows, ln_w)
+    def accept(waiting: Rows, share: float) -> NDArray[np.bool_]:
+        tried = rows[waiting]
+        trial = evaluate(tried, ln_w[tried] + share * step[waiting])
+        lower = trial[2] <= distance[tried] + newton.ENERGY_NOISE
+        for old, new in zip((ln_w, values, distance), trial, strict=True):
+            old[tried[lower]] = new[lower]
+        return lower
+
+    rows = np.arange(len(T))
+    ln_w, values, distance = evaluate(rows, start)
     for _ in range(newton.MAX_ITERATIONS):
-        residual = ln_w + values - plane - distance[:, None]
+        residual = medium.comparable(ln_w + values - plane - distance[:, None])
         error = np.abs(residual).max(axis=1)
-        rows = rows[(error[rows] > newton.TOLERANCE) & (distance[rows] < np.inf)]
+        rows = rows[(error[rows] > medium.tolerance) & (distance[rows] < np.inf)]
         if not rows.size:
             break
-        slopes = newton.composition_slopes(ln_gamma, T[rows], np.exp(ln_w[rows]), values[rows])
+        slopes = medium.slopes(T[rows], ln_w[rows], values[rows]) + medium.stiffness(ln_w[rows])
         step = newton.downhill_step(slopes + np.eye(plane.shape[1]), residual[rows])
         step *= newton.trusted_length(ln_w[rows], step)[:, None]
-        waiting = rows
-        for _ in range(newton.MAX_HALVINGS):
-            trial = ln_w[waiting] + step
-            trial -= newton.ln_sum(trial)
-            new_values, new_distance = evaluate(waiting, trial)
-            lower = new_distance <= distance[waiting] + newton.ENERGY_NOISE
-            moved = waiting[lower]
-            ln_w[moved], values[moved] = trial[lower], new_values[lower]
-            distance[moved] = new_distance[lower]
-            waiting, step = waiting[~lower], step[~lower] / 2
-            if not waiting.size:
-                break
-        else:
-            rows = np.setdiff1d(rows, waiting)
-    return distance, ln_w, error <= 100 * newton.TOLERANCE
-
-
-def _starts(ln_gamma: LnGamma, T: Floats, plane: Floats) -> Floats:
-    """ln w (S, tries, n): each pure liquid, and the lowest lattice point of each region."""
-    points, regions = _lattice(plane.shape[1])
-    distinct, position = np.unique(T, return_inverse=True)
-    values = ln_gamma(distinct[:, None], points)
-    ln_points = newton.ln_fractions(points)
-    distance = (points * (ln_points + values)).sum(axis=2)[position] - plane @ points.T
-    distance[~np.isfinite(distance)] = np.inf
-    chosen = np.stack([region[distance[:, region].argmin(axis=1)] for region in regions], axis=1)
-    height = np.take_along_axis(distance, chosen, axis=1)[..., None]
-    # What a lattice point lacks enters at its solubility there.
-    dissolved = plane[:, None] + height - values[position[:, None], chosen]
-    ln_w = np.where(points[chosen] > 0, ln_points[chosen], np.fmin(dissolved, np.log(0.01)))
-    return ln_w - newton.ln_sum(ln_w)
-
-
-@cache
-def _lattice(count: int) -> tuple[Floats, list[NDArray[np.intp]]]:
-    """Evenly spread compositions, and the rows of each region that gets a try of its own."""
-    divisions = 2
-    while divisions < 40 and comb(divisions + count, count - 1) <= _LATTICE_POINTS:
-        divisions += 1
-    draws = combinations_with_replacement(range(count), divisions)
-    points = np.array([np.bincount(draw, minlength=count) for draw in draws]) / divisions
-    points = np.vstack([points, np.full(count, 1 / count)])
-    largest, leader = points.max(axis=1), points.argmax(axis=1)
-    central = largest < 1 / count + 0.15
-    region = np.where(central, -1, np.where(largest == 1, leader, count + leader))
-    return points, [np.flatnonzero(region == label) for label in np.unique(region)]
+        if (stuck := newton.backtrack(accept, len(rows))).size:
+            rows = np.delete(rows, stuck)
+    return distance, ln_w, error <= 100 * medium.tolerance

@@ -7,24 +7,22 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from unifac.support.arrays import Floats
 
 LnGamma: TypeAlias = Callable[[Floats, Floats], Floats]
+Rows: TypeAlias = NDArray[np.intp]
 
 ABSENT = 1e-250
 """Stands in for a mole fraction of zero, so that no solver needs a special case for it."""
-
-TOLERANCE = 1e-10
-"""Largest difference in ln activity at a solution."""
 
 ENERGY_NOISE = 1e-12
 """A rise in G/RT this small is rounding, and does not reject a step."""
 
 MAX_ITERATIONS = 200
-MAX_HALVINGS = 30
 
-_DIFFERENCE = 1e-7
+_MAX_HALVINGS = 30
 _LONGEST_STEP = 2.0
 _LN_TRACE = -14.0
 
@@ -40,16 +38,13 @@ def ln_sum(ln_values: Floats, axis: int = -1) -> Floats:
     return largest + np.log(np.exp(ln_values - largest).sum(axis=axis, keepdims=True))
 
 
-def composition_slopes(ln_gamma: LnGamma, T: Floats, x: Floats, at_x: Floats) -> Floats:
-    """d ln gamma_i / d ln n_j (..., n, n) at T (...) and x (..., n), where ln gamma is `at_x`."""
-    shifted = (x[..., None, :] + _DIFFERENCE * np.eye(x.shape[-1])) / (1 + _DIFFERENCE)
-    slopes = (ln_gamma(T[..., None], shifted) - at_x[..., None, :]) / _DIFFERENCE
-    slopes[~np.isfinite(slopes)] = 0.0
-    # Exact symmetry and Gibbs-Duhem keep differencing error out of the flat directions of G.
-    slopes = (slopes + slopes.swapaxes(-1, -2)) / 2
-    slopes -= slopes @ x[..., :, None]
-    slopes -= x[..., None, :] @ slopes
-    return slopes * x[..., None, :]
+def consistent(slopes: Floats, x: Floats) -> Floats:
+    """d ln gamma / d ln n (..., n, n) at x (..., n), made to obey homogeneity and Gibbs-Duhem.
+
+    That keeps differencing error out of the flat directions of the Gibbs energy.
+    """
+    slopes = slopes - slopes.sum(axis=-1, keepdims=True) * x[..., None, :]
+    return slopes - x[..., None, :] @ slopes
 
 
 def downhill_step(jacobian: Floats, residual: Floats) -> Floats:
@@ -70,3 +65,12 @@ def trusted_length(ln_x: Floats, step: Floats) -> Floats:
     stays_trace = (ln_x < _LN_TRACE) & (step < 0)
     excess = np.where(stays_trace, 0, np.abs(step) / room).reshape(len(step), -1).max(axis=1)
     return 1 / np.maximum(excess, 1)
+
+
+def backtrack(accept: Callable[[Rows, float], NDArray[np.bool_]], count: int) -> Rows:
+    """Offer `accept(rows, share)` ever shorter steps, and return the rows that took none."""
+    rows = np.arange(count)
+    for halvings in range(_MAX_HALVINGS):
+        if not (rows := rows[~accept(rows, 0.5**halvings)]).size:
+            break
+    return rows

@@ -1,7 +1,7 @@
 """Roots of many rising functions at once.
 
 SciPy's `elementwise.find_root` needs a bracket first, and each evaluation here may be a phase
-split. Secants from a physical slope need half as many, and can walk to the nearest of several roots.
+split. Secants from a physical slope need fewer, and can walk to the nearest of several roots.
 """
 
 from collections.abc import Callable
