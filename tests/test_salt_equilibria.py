@@ -54,8 +54,9 @@ def test_a_nearly_molten_salt_is_not_overlooked():
     assert "solvent" in str(caught.value)
 
 
-def test_a_split_that_does_not_converge_is_no_result():
-    with pytest.raises(unifac.ConvergenceError, match="add water"):
+@pytest.mark.parametrize("caught_as", [unifac.InputError, unifac.ConvergenceError])
+def test_a_salt_that_separates_dry_is_refused_by_name(caught_as):
+    with pytest.raises(caught_as, match=r"NH4\+ and Cl-.*crystallise.*add water"):
         unifac.salt_split({"water": 0.026, "propyl acetate": 5.4, "NH4Cl": 2.3})
 
 

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
-from itertools import combinations, cycle
+from itertools import cycle, starmap
 from typing import Any, TypeVar
 
 import numpy as np
@@ -16,11 +16,10 @@ from mcm.plots.figure import COLORS, literal, new_figure
 from mcm.plots.measured import at_condition, draw_points, points_of, span
 from unifac.equilibrium.binodal import binodal, solubilities, solubility_bounds
 from unifac.equilibrium.diagram import Diagram
-from unifac.equilibrium.lle import LiquidSplit, split_feeds
-from unifac.equilibrium.model import ActivityModel, ln_gamma_of
-from unifac.equilibrium.result import Result, Scatter, has_intervals
+from unifac.equilibrium.lle import LiquidSplit
+from unifac.equilibrium.result import Result, has_intervals
+from unifac.equilibrium.tie_lines import tie_lines
 from unifac.errors import InputError
-from unifac.groups import pair_label
 from unifac.mixture import Mixture
 from unifac.support.arrays import Floats, as_level, as_positive
 
@@ -75,9 +74,9 @@ def vle_diagram(
 
 def _pens(mixtures: Sequence[Mixture]) -> list[dict[str, Any]]:
     """A colour for each table, and a wider line for one that a later table would hide."""
-    pens = []
-    for index, (mixture, color) in enumerate(zip(mixtures, cycle(COLORS))):
-        hiding = sum(np.array_equal(mixture.kernel.a, m.kernel.a) for m in mixtures[index + 1 :])
+    pens, marks = [], [m.ln_gamma(300.0, np.eye(len(m.names))) for m in mixtures]
+    for index, color in zip(range(len(mixtures)), cycle(COLORS)):
+        hiding = sum(np.array_equal(marks[index], mark) for mark in marks[index + 1 :])
         pens.append({"color": color, "linewidth": 1.5 + 2.5 * hiding})
     return pens
 
@@ -196,42 +195,19 @@ def _draw_triangle(axes: Axes, splits: Sequence[LiquidSplit], mixtures: Sequence
         axes.text(left, up, literal(textwrap.fill(name, 24)), ha="center", va="center")
     for split, mixture, color in zip(splits, mixtures, cycle(COLORS)):
         label = _label(mixture, None)
-        for liquids in _tie_lines(mixture, split.T):
+        for liquids in tie_lines(mixture, split.T):
             outline = liquids[[*range(len(liquids)), 0]] @ _CORNERS
             axes.plot(*outline.T, ".-", color=color, lw=0.4 * (len(liquids) - 1), markersize=3)
         outline = split.phases[[*range(len(split.phases)), 0]] @ _CORNERS
         axes.plot(*outline.T, "s-", color=color, lw=2, markersize=6, label=label)
         if has_intervals(mixture):
-            cloud = _plausible_liquids(split) @ _CORNERS
+            cloud = np.vstack(split.plausible_liquids()) @ _CORNERS
             label = literal(f"{mixture.table.name}: the feed's liquids in plausible models")
             axes.plot(*cloud.T, "o", color=color, alpha=0.25, markeredgewidth=0, label=label)
     axes.plot(*(np.array([s.z for s in splits]) @ _CORNERS).T, "k*", markersize=10, label="feed")
     axes.set(aspect="equal", xlim=(-0.12, 1.12), ylim=(-0.09, 0.95))
     axes.set_axis_off()
     _finish(axes, mixtures, f" at {splits[0].T:.6g} K, in mole fractions", pd.DataFrame())
-
-
-def _tie_lines(model: ActivityModel, T: float) -> list[Floats]:
-    """The liquids (k, 3) of feeds all over the triangle, thinned so that the lines stay apart."""
-    steps = 24
-    cuts = np.array(list(combinations(range(steps + 2), 2)))
-    feeds = (np.diff(cuts, axis=1, prepend=-1, append=steps + 2) - 1) / steps
-    phases, fractions = split_feeds(ln_gamma_of(model), np.full(len(feeds), T), feeds)
-    kept: list[Floats] = []
-    for liquids in (x[share > 0] for x, share in zip(phases, fractions, strict=True)):
-        alike = [other for other in kept if len(other) == len(liquids)]
-        apart = (
-            np.abs(liquids[:, None] - other).max(axis=2).min(axis=1).max() > 0.05 for other in alike
-        )
-        if len(liquids) > 1 and all(apart):
-            kept.append(liquids)
-    return kept
-
-
-def _plausible_liquids(split: LiquidSplit) -> Floats:
-    T, z = np.array([split.T]), split.z[None]
-    scatter = Scatter.of(split.mixture, lambda model: split_feeds(ln_gamma_of(model), T, z)[0][0])
-    return np.vstack(scatter.solutions)
 
 
 def _overlay(
@@ -257,8 +233,10 @@ def _predicted_pairs(mixtures: Sequence[Mixture]) -> list[str]:
     """A sentence for each set of tables that fill the same pairs in the same way."""
     tables: dict[tuple[str, str], list[str]] = {}
     for mixture in mixtures:
-        labels = ", ".join(pair_label(*pair) for pair in mixture.predicted_pairs) or "none"
-        how = "Gaps left at 0" if (mixture.pairs.source == "zero").any() else "Predicted pairs"
+        labels = (
+            ", ".join(starmap(mixture.table.scheme.pair_label, mixture.predicted_pairs)) or "none"
+        )
+        how = "Gaps left at 0" if mixture.zeroed_pairs else "Predicted pairs"
         tables.setdefault((how, labels), []).append(textwrap.shorten(mixture.table.name, 40))
     if len(tables) == 1:
         return [f"{how}: {labels}."]

@@ -112,7 +112,7 @@ class Electrolyte(Medium):
         organic = [*pure[1:], *([pure[1:].mean(axis=0)] if neutrals > 2 else [])]
         solvents = [(1 - wet) * x + wet * pure[0] for x, wet in product(organic, (0, 0.5, 0.85))]
         points = np.maximum([pure[0], *solvents], 1e-10)
-        dissolved = plane[:, None] - self.ln_gamma(T, points)
+        dissolved = plane[:, None] - self.ln_gamma(self.T, points)
         ln_x = np.where(points > 1e-10, np.log(points), np.minimum(dissolved, np.log(0.02)))
         if not self.system.ions:
             return ln_x

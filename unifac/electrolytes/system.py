@@ -73,12 +73,16 @@ class System:
         reacting = np.flatnonzero(most > 0)
         T, totals = T[reacting] if T.ndim else T, n[reacting]
         ln_K, limit, trial = ln_bisulfate_constant(T), most[reacting, None], totals.copy()
+        last, ln_quotient = np.full((2, len(reacting)), np.nan)
 
         def affinity(logit: Floats) -> Floats:
             # The logit of the bound share keeps both the bound and the free amounts accurate.
             trial[:, pair] = (totals[:, pair] - limit) + limit / (1 + np.exp(logit[:, None]))
             trial[:, -1] = limit[:, 0] / (1 + np.exp(-logit))
-            return ln_K - self._ln_activity_of_species(T, trial)[:, [*pair, -1]] @ [1, 1, -1]
+            moved, last[:] = logit != last, logit
+            ln_a = self._ln_activity_of_species(T[moved] if T.ndim else T, trial[moved])
+            ln_quotient[moved] = ln_a[:, [*pair, -1]] @ [1, 1, -1]
+            return ln_K - ln_quotient
 
         excess = self.kernel.concentration(totals)[:, pair].max(axis=1)
         start = np.minimum(np.log(excess) - ln_K, 1.0)

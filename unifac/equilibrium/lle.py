@@ -134,6 +134,10 @@ class LiquidSplit(Result):
         """The share of the plausible models in which there is more than one liquid."""
         return self._scatter(0.9).share(lambda liquids: len(liquids.phases) > 1)
 
+    def plausible_liquids(self) -> list[Floats]:
+        """The `phases` of each plausible model."""
+        return [liquids.phases for liquids in self._scatter(0.9).solutions]
+
     def to_frame(self) -> pd.DataFrame:
         """A row for each liquid."""
         import pandas as pd

@@ -21,7 +21,7 @@ class ActivityModel(Protocol):
 def ln_gamma_of(model: ActivityModel) -> LnGamma:
     """The model's ln gamma, without the input checks that a solver's own states do not need."""
     if type(model) is Mixture:
-        return model.kernel.ln_gamma
+        return model.liquid.ln_gamma
     if not callable(getattr(model, "ln_gamma", None)):
         raise InputError(
             'the first argument must be a mixture, such as unifac.Mixture(["ethanol", "water"]), '
@@ -33,11 +33,7 @@ def ln_gamma_of(model: ActivityModel) -> LnGamma:
 def composition(model: ActivityModel, values: ArrayLike, what: str = "mole fractions") -> Floats:
     """Checked fractions (..., n), scaled to sum to exactly one."""
     x = as_floats(values, what)
-    if isinstance(model, Mixture):
-        count = len(model.compounds)
-    elif x.ndim:
-        count = x.shape[-1]
-    else:
+    if not (count := len(getattr(model, "compounds", ())) or (x.ndim and x.shape[-1])):
         raise InputError(f"{what} need one value for each component")
     return as_fractions(x, count, what) / x.sum(axis=-1, keepdims=True)
 

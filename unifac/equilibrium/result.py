@@ -6,20 +6,21 @@ import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import ceil
-from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from unifac.equilibrium.model import ActivityModel
 from unifac.errors import ConvergenceError, NoUncertaintyError, UnifacError, UnifacWarning
-from unifac.groups import pair_label
 from unifac.mixture import Mixture
 from unifac.support.arrays import Floats, as_level
 from unifac.support.display import html_card
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from unifac.uncertainty.protocol import LiquidUncertainty
 
 Bounds: TypeAlias = tuple[Floats, Floats]
 Solution = TypeVar("Solution")
@@ -29,8 +30,15 @@ _MOST_MODELS = 512
 
 
 def has_intervals(mix: ActivityModel) -> bool:
-    """Whether the model is a mixture whose table carries a posterior."""
-    return isinstance(mix, Mixture) and mix.table.uncertainty is not None
+    """Whether the model says how sure it is."""
+    return bool(getattr(mix, "has_intervals", False))
+
+
+def uncertainty_of(mix: ActivityModel) -> LiquidUncertainty:
+    """The model as the source of its margins and plausible models."""
+    if not hasattr(mix, "plausible_models"):
+        raise NoUncertaintyError(f"a {type(mix).__name__} gives no interval; a Mixture does")
+    return cast("LiquidUncertainty", mix)
 
 
 def as_mixture(mix: ActivityModel) -> Mixture:
@@ -57,7 +65,7 @@ class Scatter(Generic[Solution]):
         mix: ActivityModel, solve: Callable[[ActivityModel], Solution], count: int = MODELS
     ) -> Scatter[Solution]:
         """Solve with each plausible model of the mixture."""
-        models, solutions = as_mixture(mix).plausible_models(count), []
+        models, solutions = uncertainty_of(mix).plausible_models(count), []
         for model in models:
             try:
                 solutions.append(solve(model))
@@ -140,10 +148,10 @@ class Result:
 
     def _described(self) -> tuple[str, dict[str, str]]:
         title, facts = self._summary()
-        if isinstance(self.mixture, Mixture):
-            title += f" of {' + '.join(self.mixture.names)}"
-            labels = ", ".join(pair_label(*pair) for pair in self.predicted_pairs)
-            facts |= {"table": self.mixture.table.name, "predicted pairs": labels or "none"}
+        if table := getattr(self.mixture, "table", None):
+            title += f" of {' + '.join(getattr(self.mixture, 'names', ()))}"
+            labels = ", ".join(table.scheme.pair_label(*pair) for pair in self.predicted_pairs)
+            facts |= {"table": table.name, "predicted pairs": labels or "none"}
             if not has_intervals(self.mixture):
                 facts["interval"] = "none, as the table carries no posterior"
         return title, facts

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from unifac.equilibrium.lle import Liquids, liquid_bounds
 from unifac.equilibrium.model import ActivityModel, composition
 from unifac.equilibrium.raoult import T_LIMITS, Raoult, States, joined
-from unifac.equilibrium.result import Bounds, Result, Scatter, as_mixture, model_count, numbers
+from unifac.equilibrium.result import Bounds, Result, Scatter, model_count, numbers, uncertainty_of
 from unifac.errors import InputError
 from unifac.support.arrays import Floats, as_level, as_positive, blocks, state_shape
 
@@ -186,11 +186,11 @@ def margin_bounds(
 
     By Gibbs-Duhem, errors in ln gamma move ln p with weights y at fixed x, and x at fixed y.
     """
-    mixture, raoult = as_mixture(mix), Raoult.of(mix)
+    raoult = Raoult.of(mix)
     x, weights = states.x, states.x if kind == "dew" else states.y
     if kind == "pure":
         x = weights = np.eye(x.shape[1])[states.y.argmax(axis=1)]
-    margin = mixture.ln_pressure_margin(states.T, x, weights, level)
+    margin = uncertainty_of(mix).ln_pressure_margin(states.T, x, weights, level)
     if unknown == "p":
         return states.p * np.exp(-margin), states.p * np.exp(margin)
     # Clausius-Clapeyron, with the heat of vaporisation of the pure liquids.
