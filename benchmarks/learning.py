@@ -15,8 +15,8 @@ import pandas as pd
 
 import mcm
 import unifac
+from mcm.inference.equations import pair_support, touches
 from mcm.inference.fitting import training_points
-from mcm.inference.observations import pair_support, touches
 from mcm.inference.settings import DEFAULTS
 from mcm.inference.training import Recipe
 from mcm.measurements.points import gap_pairs

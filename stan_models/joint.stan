@@ -13,8 +13,7 @@ data {
   vector<lower=0>[5] units;           // K; see interactions
   real<lower=0> bend;                 // K
 
-  vector[G * G] learned;              // 1 where measurements see the model's value,
-  vector[G * G] held;                 // elsewhere this one, in K
+  vector[G * G] learned;              // 1 where measurements see the model's value
   #include measurements.standata
 
   int systems_depth;                  // takes squared residuals to each system's scaled mean
@@ -40,7 +39,7 @@ model {
       feature_scale * beta_own + descriptors * beta_slope,
       u_own + descriptors * u_slope, e, units, bend);
   vector[G * G] a = to_vector(table);
-  vector[G * G] a_measured = learned .* a + held;
+  vector[G * G] a_measured = learned .* a;
   #include measurements.stanresiduals
   vector[N] pseudo_residual
       = two_group_ln_gamma(a[mn], a[nm], T, x, R[m], Q[m], R[n], Q[n]) - ln_gamma;

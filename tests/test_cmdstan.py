@@ -11,7 +11,7 @@ import unifac
 from mcm.inference import fitting
 from mcm.inference.engines import VISettings, cmdstan
 from mcm.inference.engines.base import Problem
-from mcm.inference.pseudo_data import pair_distances
+from mcm.scoring.two_groups import pair_distances
 from unifac.errors import EngineError
 
 NORMAL = """

@@ -11,9 +11,9 @@ import mcm
 import unifac
 from mcm.inference import fitting, paper_model
 from mcm.inference.engines.base import judge_elbo
-from mcm.inference.pseudo_data import pair_distances
 from mcm.inference.settings import PaperSettings
 from mcm.inference.training import Recipe
+from mcm.scoring.two_groups import pair_distances
 from unifac.support.resources import data_path
 
 PUBLIC = unifac.load_table("public")

@@ -10,12 +10,13 @@ from hypothesis import given, strategies as st
 
 import mcm
 import unifac
-from mcm.evaluation.scoring import point_errors, system_errors
-from mcm.inference.pseudo_data import two_group_ln_gamma
 from mcm.inference.settings import DEFAULTS, settings_for
 from mcm.measurements.collection import describe_input
 from mcm.measurements.points import usable_points
-from unifac.groups import SUBGROUPS
+from mcm.scoring.residuals import point_errors
+from mcm.scoring.systems import system_errors
+from mcm.scoring.two_groups import two_group_ln_gamma
+from unifac.schemes import ORIGINAL
 from unifac.support.resources import data_path
 
 FITTED = ("paper", "filled", "refit")
@@ -23,7 +24,7 @@ PUBLIC = unifac.load_table("public")
 GAPS = np.isnan(PUBLIC.a)
 
 molecule = st.dictionaries(
-    st.sampled_from([k for k, g in SUBGROUPS.items() if g.Q > 0 and g.main_group <= 50]),
+    st.sampled_from([k for k, g in ORIGINAL.subgroups.items() if g.Q > 0 and g.main_group <= 50]),
     st.integers(1, 3),
     min_size=1,
     max_size=3,
@@ -56,8 +57,12 @@ def test_predicted_pairs_are_no_wilder_than_published_ones(name):
     T, x = np.linspace(200, 600, 9)[:, None, None], np.array([0, 0.01, 0.5, 0.99])[:, None]
     predicted = two_group_ln_gamma(unifac.load_table(name).a, *np.nonzero(GAPS), T, x)
     published = two_group_ln_gamma(PUBLIC.a, *np.nonzero(~GAPS), T, x)
-    assert published.min() < predicted.min() and predicted.max() < published.max()
-    assert predicted.min() > -15 and predicted.max() < 20
+    # A few published pairs run to -50,000 in the cold, so their extremes bound nothing.
+    low, high = (
+        np.quantile(published.min(axis=(0, 1)), 0.02),
+        np.quantile(published.max(axis=(0, 1)), 0.995),
+    )
+    assert max(low, -15) < predicted.min() and predicted.max() < min(high, 20), (low, high)
 
 
 def test_the_papers_table_beats_zeros_on_gap_systems():

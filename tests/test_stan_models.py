@@ -7,22 +7,24 @@ import pandas as pd
 import pytest
 import stanli
 from hypothesis import given, strategies as st
-from scipy import sparse, stats
+from scipy import stats
 from thermo.unifac import UNIFAC
 
 import mcm
 import unifac
-from mcm.evaluation.scoring import point_errors
 from mcm.inference import joint_model, paper_model
 from mcm.inference.engines import stan_path
 from mcm.inference.engines.embedded import parameter_layout
-from mcm.inference.observations import Observations
-from mcm.inference.pseudo_data import main_group_sizes, two_group_ln_gamma
+from mcm.inference.equations import observed
+from mcm.inference.pseudo_data import pseudo_inputs
+from mcm.inference.records import Layered, stan_data
 from mcm.inference.settings import JointSettings, PaperSettings
-from mcm.inference.sparse_unifac import stan_sparse
 from mcm.measurements.points import usable_points
+from mcm.scoring.residuals import point_errors
+from mcm.scoring.two_groups import main_group_sizes, two_group_ln_gamma
 from mcm.updating.sensitivity import linearised
 from unifac.models.unifac import UnifacKernel
+from unifac.schemes import ORIGINAL, Interactions
 
 PUBLIC = unifac.load_table("public").a
 seeds = st.integers(0, 2**32 - 1)
@@ -45,8 +47,8 @@ def points():
 
 
 def stan_residuals(observations, a):
-    data = observations.stan_inputs()
-    psi = np.exp(-a.ravel(order="F")[data["psi_cell"] - 1] / data["psi_T"])
+    data = stan_data(observations.stan_inputs(Interactions.of(a)))
+    psi = np.exp(data["psi_fixed"])
     names = ["athermal", "numerator", "denominator"]
     names += [
         f"{matrix}_{part}"
@@ -54,10 +56,9 @@ def stan_residuals(observations, a):
         for part in ("values", "columns", "layers", "order")
     ]
     ln_gamma = stan_function("sparse_ln_gamma")(psi=psi, **{name: data[name] for name in names})
-    return stan_function("residuals")(
-        **{name: ln_gamma[data[name] - 1] for name in ("first", "second")},
-        **{name: data[name] for name in ("first_factor", "second_factor", "second_divides")},
-    )
+    names = [f"{m}_{part}" for m in ("sums", "linear") for part in Layered._fields[1:]]
+    parts = {name: data[name] for name in names}
+    return data["constant"] + stan_function("residuals")(ln_gamma=ln_gamma, **parts)
 
 
 @given(seeds)
@@ -81,15 +82,15 @@ def test_the_layered_product_equals_scipy(seed):
     random = np.random.default_rng(seed)
     dense = random.normal(size=(7, 5)) * (random.random((7, 5)) < 0.5)
     dense[:, 0] += 1
-    v, parts = random.normal(size=5), stan_sparse("m", sparse.csr_array(dense))
+    v, parts = random.normal(size=5), stan_data(Layered.of(dense[dense != 0], *dense.nonzero()))
     names = ("values", "columns", "layers", "order")
-    found = stan_function("sparse_times")(v=v, **{name: parts[f"m_{name}"] for name in names})
+    found = stan_function("sparse_times")(v=v, **{name: parts[name] for name in names})
     assert found == pytest.approx(dense @ v)
 
 
 def test_real_molecules_in_stan_agree_with_the_scoring_and_with_thermo(points):
     table = unifac.load_table("refit")
-    observations = Observations.of(points, table.a)
+    observations = observed(points, table.coefficients)
     frame, residual = observations.frame, stan_residuals(observations, table.a)
     assert set(frame.measure) == {"pressure", "volatility", "gamma", "activity"}
     assert residual == pytest.approx(linearised(observations, table.a)[0], abs=1e-9)
@@ -106,7 +107,7 @@ def test_real_molecules_in_stan_agree_with_the_scoring_and_with_thermo(points):
 
 def test_slopes_predict_the_effect_of_a_small_change(points):
     a = unifac.load_table("refit").a
-    observations = Observations.of(points, a)
+    observations = observed(points, Interactions.of(a))
     step = 0.01 * np.random.default_rng(0).standard_normal((50, 50)) * (1 - np.eye(50))
     residual, slopes = linearised(observations, a)
     change = stan_residuals(observations, a + step) - residual
@@ -115,12 +116,12 @@ def test_slopes_predict_the_effect_of_a_small_change(points):
 
 def test_the_joint_models_table_agrees_in_stan_and_numpy():
     settings, random = JointSettings(rank=2), np.random.default_rng(0)
-    count = joint_model.descriptors().shape[1]
+    count = joint_model.descriptors(ORIGINAL).shape[1]
     shapes = {"theta_own": (50, 2), "beta_own": (50, 2), "u_own": 50, "e": (50, 50)}
     shapes |= {"theta_slope": (count, 2), "beta_slope": (count, 2), "u_slope": count}
     values = {name: random.standard_normal(shape) for name, shape in shapes.items()}
-    derived = joint_model.derived(values, settings)
-    slopes = settings.descriptor_scale * joint_model.descriptors() @ values["u_slope"]
+    derived = joint_model.derived(values, settings, ORIGINAL)
+    slopes = settings.descriptor_scale * joint_model.descriptors(ORIGINAL) @ values["u_slope"]
     in_stan = stan_function("interactions")(
         **{name: derived[name] for name in ("theta", "beta")},
         **{"u": values["u_own"] + slopes, "e": values["e"], "bend": settings.bend},
@@ -132,7 +133,8 @@ def test_the_joint_models_table_agrees_in_stan_and_numpy():
 def test_the_papers_density_is_that_of_its_supplement():
     """Standard normal priors and a Cauchy likelihood of scale 0.2, written out pair by pair."""
     settings = PaperSettings()
-    data = paper_model.stan_inputs(PUBLIC, settings)
+    pseudo = pseudo_inputs(ORIGINAL, Interactions.of(PUBLIC), settings)
+    data = stan_data(paper_model.PaperInputs(pseudo, settings.energy_unit))
     model = stanli.Model(stan_file=stan_path("paper.stan"), data=data)
     layout, (T,), (x,) = parameter_layout(model), settings.temperatures, settings.fractions
     m, n = np.nonzero(~np.isnan(PUBLIC) & ~np.eye(50, dtype=bool))
@@ -156,12 +158,13 @@ def test_the_papers_density_is_that_of_its_supplement():
 
 def test_held_cells_hide_the_models_values_from_the_measurements(points):
     """With every cell held, measurements add only a constant to the density of `filled`."""
-    published, everything = np.nan_to_num(PUBLIC), np.ones((50, 50), dtype=bool)
+    published, everything = Interactions.of(np.nan_to_num(PUBLIC)), np.ones((50, 50), dtype=bool)
     gradients = {}
     for name, held in {"held": everything, "free": ~everything}.items():
         for weight in (1.0, 5.0):
             settings = JointSettings(vle_weight=weight, gamma_weight=weight, lle_weight=weight)
-            data = joint_model.stan_inputs(published, held, points, settings)
+            pseudo = pseudo_inputs(ORIGINAL, published, settings)
+            data = stan_data(joint_model.stan_inputs(pseudo, published, held, points, settings))
             model = stanli.Model(stan_file=stan_path("joint.stan"), data=data)
             gradients[name, weight] = model.log_prob_grad(np.full(model.n_unconstrained, 0.1))[1]
     assert gradients["held", 1.0] == pytest.approx(gradients["held", 5.0])

@@ -10,13 +10,13 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import optimize, sparse, special
 
-from mcm.inference.observations import folds, thinned
-from mcm.inference.pseudo_data import main_group_sizes, two_group_ln_gamma
 from mcm.inference.training import Trained
 from mcm.measurements.points import Points
+from mcm.scoring.holdouts import folds, thinned
+from mcm.scoring.two_groups import main_group_sizes, two_group_ln_gamma
 from unifac.errors import ConvergenceError
-from unifac.groups import COMPLETED_GROUPS
 from unifac.models.unifac import UnifacKernel
+from unifac.schemes import ORIGINAL
 from unifac.support.arrays import Floats
 from unifac.tables import load_table
 from unifac.uncertainty import ErrorModel
@@ -24,7 +24,7 @@ from unifac.uncertainty.error_model import CAUSES, causes_at
 
 POINTS_PER_SYSTEM = {"vle": 8, "gamma_inf": 3}
 
-_G = COMPLETED_GROUPS
+_G = ORIGINAL.size
 _START_SIZES = (1.0, 0.1, 0.1, 0.05, 0.01)
 _START_MISFIT = 0.2
 _NEARLY_IDEAL = 0.15
@@ -70,7 +70,7 @@ class Residuals:
         error, common = np.empty(len(frame)), np.empty((len(frame), len(CAUSES)))
         entries = [np.empty((3, 0))]
         for batch in points.batches():
-            rows, groups = batch.rows, np.array(batch.main_groups) - 1
+            rows, groups = batch.rows, points.scheme.rows(batch.main_groups)
             kernel = UnifacKernel(batch.volume, batch.area, trained.a[np.ix_(groups, groups)])
             shares = factors[rows] * np.exp(kernel.ln_gamma(T[rows], x[rows]))
             error[rows] = np.log(shares.sum(axis=1))

@@ -21,7 +21,6 @@ from mcm.measurements import Measurements, bundled_measurements, read_measuremen
 from mcm.measurements.collection import describe_input
 from mcm.measurements.points import Points, count_points, usable_points
 from unifac.errors import InputError, UnifacWarning
-from unifac.groups import COMPLETED_GROUPS
 from unifac.support.files import PathLike
 from unifac.support.resources import data_path
 from unifac.tables import Table, load_table
@@ -73,7 +72,7 @@ def _completed_table(recipe: Recipe, trained: Trained, uncertainty: Uncertainty 
     a = public.full_a.copy() if trained.held.any() else np.full(public.full_a.shape, np.nan)
     source, sd = np.full(a.shape, "published", dtype=object), np.full(a.shape, np.nan)
     known = "relearned" if recipe.learns_from_measurements else "predicted"
-    learned = (slice(COMPLETED_GROUPS),) * 2
+    learned = (slice(recipe.scheme.size),) * 2
     a[learned] = trained.a
     sd[learned] = np.where(trained.held, np.nan, trained.offsets.std(axis=0).round(2))
     source[learned] = np.select(
@@ -130,7 +129,7 @@ def fit(
     trained = recipe.train(points, stage(progress, f"fitting {model}"))
     inputs = _inputs(recipe, points)
     manifest = new_manifest(
-        model, asdict(recipe.settings), seed, engine, inputs, trained.approximation
+        model, recipe.program, asdict(recipe.settings), seed, engine, inputs, trained.approximation
     )
 
     uncertainty = None
@@ -151,5 +150,7 @@ def fit(
             trained.offsets.astype(np.float16), errors, trained.support, checksums
         )
     return Fit(
-        _completed_table(recipe, trained, uncertainty), draws_dataset(trained.draws), manifest
+        _completed_table(recipe, trained, uncertainty),
+        draws_dataset(trained.draws, recipe.scheme),
+        manifest,
     )

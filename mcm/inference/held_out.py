@@ -8,15 +8,15 @@ from numpy.typing import NDArray
 
 from mcm.inference.calibration import Residuals
 from mcm.inference.engines import Progress
-from mcm.inference.observations import FOLDS, folds
-from mcm.inference.training import Recipe, Trained, in_parallel
+from mcm.inference.training import Recipe, in_parallel
 from mcm.measurements.points import Points
+from mcm.scoring.holdouts import FOLDS, folds
 from unifac.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
 class HeldOutRun:
-    """A table `a` (50, 50) in K, the mask of the points that it did not see, and its residuals."""
+    """A table `a` (G, G) in K, the mask of the points that it did not see, and its residuals."""
 
     a: Floats
     unseen: NDArray[np.bool_]
@@ -26,11 +26,6 @@ class HeldOutRun:
 def run_without(recipe: Recipe, points: Points, unseen: NDArray[np.bool_]) -> HeldOutRun:
     """Train on all but the `unseen` points."""
     trained = recipe.train(points.where(~unseen)).converged("a fit of the cross-validation")
-    return untrained_run(trained, points, unseen)
-
-
-def untrained_run(trained: Trained, points: Points, unseen: NDArray[np.bool_]) -> HeldOutRun:
-    """The run of a table that is already trained, on none of the `unseen` points."""
     return HeldOutRun(trained.a, unseen, Residuals.of(trained, points.where(unseen)))
 
 

@@ -3,19 +3,22 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import sparse
 
-from mcm.inference.observations import Observations, molecules, thinned, touches
-from mcm.inference.pseudo_data import main_group_sizes, pseudo_inputs
+from mcm.inference.equations import molecules_of, observed, touches
+from mcm.inference.observations import MeasurementInputs, Observations
+from mcm.inference.pseudo_data import PseudoInputs
+from mcm.inference.records import Layered
 from mcm.inference.settings import JointSettings
-from mcm.inference.sparse_unifac import stan_sparse
 from mcm.measurements.points import Points
+from mcm.scoring.holdouts import thinned
+from mcm.scoring.two_groups import main_group_sizes
 from unifac.errors import InputError
+from unifac.schemes import Interactions, Scheme
 from unifac.support.arrays import Floats
 from unifac.support.resources import data_path
 
@@ -28,11 +31,28 @@ _T_STEP = 1.0
 """K. Half a kelvin moves ln gamma by about 0.1 %, and vapour pressures keep the exact T."""
 
 
+class JointInputs(NamedTuple):
+    """The data of `joint.stan`."""
+
+    pseudo: PseudoInputs
+    pseudo_weight: float
+    D: int
+    descriptors: Floats
+    feature_scale: float
+    units: list[float]
+    bend: float
+    learned: Floats
+    measurements: MeasurementInputs
+    systems: Layered
+    system_weight: Floats
+    system_growth: Floats
+
+
 @cache
-def descriptors() -> Floats:
-    """The groups' descriptors and ln Q, standardised, and a column of ones (50, D)."""
+def descriptors(scheme: Scheme) -> Floats:
+    """The groups' descriptors and ln Q, standardised, and a column of ones (G, D)."""
     labels = pd.read_csv(DESCRIPTORS_FILE).drop(columns=["main_group", "name"])
-    values = np.column_stack([labels, np.log(main_group_sizes()[1])])
+    values = np.column_stack([labels, np.log(main_group_sizes(scheme)[1])])
     return np.column_stack(
         [(values - values.mean(axis=0)) / values.std(axis=0), np.ones(len(values))]
     )
@@ -57,7 +77,7 @@ def units(settings: JointSettings) -> list[float]:
 
 
 def _measured(
-    published: Floats, held: NDArray[np.bool_], points: Points, settings: JointSettings
+    published: Interactions, held: NDArray[np.bool_], points: Points, settings: JointSettings
 ) -> Observations:
     """The equations of the measurements, each with its system's weight, scale and growth."""
     kinds, frame = kinds_used(settings), points.frame
@@ -70,7 +90,7 @@ def _measured(
     # Stan needs an observation. One that sees only held values changes nothing.
     informative[0] = True
     points = points.where(informative)
-    observations = Observations.of(points, published)
+    observations = observed(points, published)
     # Few sets have y, and given p it says little more.
     observations = observations.where(observations.frame.measure != "volatility")
     origin = points.frame.iloc[observations.frame.point]
@@ -85,17 +105,19 @@ def _measured(
     return replace(observations, frame=described)
 
 
-def _published_mixtures(published: Floats, points: Points, settings: JointSettings) -> Observations:
+def _published_mixtures(
+    published: Interactions, points: Points, settings: JointSettings
+) -> Observations:
     """Pseudo-data: what the published table gives for random pairs of the VLE's compounds.
 
     The published values were fitted to such molecules, so they say more there than for bare groups.
     """
     systems = points.frame[points.frame.kind == "vle"].drop_duplicates("system")
-    volume, area, first, second = molecules(replace(points, frame=systems))
+    molecules, members = molecules_of(replace(points, frame=systems))
     random, count = np.random.default_rng(0), settings.mixture_count
-    i, j = random.choice(np.r_[first, second], (2, 3 * count if len(systems) else 0))
-    present = (area[i] + area[j] > 0).astype(float)
-    covered = ~(present @ np.isnan(published) * present).any(axis=1)
+    i, j = random.choice(members[:, :2].T.ravel(), (2, 3 * count if len(systems) else 0))
+    present = (molecules.area[i] + molecules.area[j] > 0).astype(float)
+    covered = ~(present @ np.isnan(published.a) * present).any(axis=1)
     usable = np.flatnonzero(covered & (i != j) & (present.sum(axis=1) > 1))[:count]
     states = pd.DataFrame({"i": i[usable], "j": j[usable], "system": usable.astype(str)}).assign(
         T=random.integers(*_MIXTURE_TEMPERATURES, len(usable)).astype(float),
@@ -104,49 +126,45 @@ def _published_mixtures(published: Floats, points: Points, settings: JointSettin
         scale=settings.mixture_scale,
         growth=0.0,
     )
-    return Observations.of_table(states, volume, area, published)
-
-
-def _measurement_inputs(
-    published: Floats, held: NDArray[np.bool_], points: Points, settings: JointSettings
-) -> dict[str, Any]:
-    observations = _measured(published, held, points, settings)
-    if settings.mixture_weight:
-        observations = observations.joined(_published_mixtures(published, points, settings))
-    frame = observations.frame
-    system, systems = pd.factorize(frame.system)[0], frame.drop_duplicates("system")
-    share = 1 / (np.bincount(system)[system] * frame.scale.to_numpy() ** 2)
-    return {
-        **observations.stan_inputs(_T_STEP),
-        **stan_sparse("systems", sparse.csr_array((share, (system, np.arange(len(system)))))),
-        "system_weight": systems.weight.to_numpy(),
-        # Stan divides by it; this is as good as the limit of zero.
-        "system_growth": systems.growth.clip(lower=1e-6).to_numpy(),
-    }
+    return Observations.of_table(states, molecules, published)
 
 
 def stan_inputs(
-    published: Floats, held: NDArray[np.bool_], points: Points, settings: JointSettings
-) -> dict[str, Any]:
-    """The data. Measurements see the `held` cells (50, 50) at their `published` values in K."""
-    values_per_pair = len(settings.temperatures) * len(settings.fractions)
-    return {
-        **pseudo_inputs(published, settings),
-        **_measurement_inputs(published, held, points, settings),
-        "pseudo_weight": settings.pseudo_weight / values_per_pair,
-        "D": descriptors().shape[1],
-        "descriptors": settings.descriptor_scale * descriptors(),
-        "feature_scale": settings.feature_scale,
-        "units": units(settings),
-        "bend": settings.bend,
-        "learned": 1.0 - held.ravel(order="F"),
-        "held": np.where(held, published, 0.0).ravel(order="F"),
-    }
+    pseudo: PseudoInputs,
+    published: Interactions,
+    held: NDArray[np.bool_],
+    points: Points,
+    settings: JointSettings,
+) -> JointInputs:
+    """The data. Measurements see the `held` cells (G, G) at their `published` values."""
+    observations = _measured(published, held, points, settings)
+    if settings.mixture_weight:
+        observations = observations.joined(_published_mixtures(published, points, settings))
+    frame, fixed = observations.frame, Interactions(np.where(held, published.coefficients, 0.0))
+    system, systems = pd.factorize(frame.system)[0], frame.drop_duplicates("system")
+    share = 1 / (np.bincount(system)[system] * frame.scale.to_numpy() ** 2)
+    return JointInputs(
+        pseudo,
+        settings.pseudo_weight / (len(settings.temperatures) * len(settings.fractions)),
+        descriptors(points.scheme).shape[1],
+        settings.descriptor_scale * descriptors(points.scheme),
+        settings.feature_scale,
+        units(settings),
+        settings.bend,
+        learned=1.0 - held.ravel(order="F"),
+        measurements=observations.stan_inputs(fixed, _T_STEP),
+        systems=Layered.of(share, system, np.arange(len(system))),
+        system_weight=systems.weight.to_numpy(),
+        # Stan divides by it; this is as good as the limit of zero.
+        system_growth=systems.growth.clip(lower=1e-6).to_numpy(),
+    )
 
 
-def derived(parameters: Mapping[str, Floats], settings: JointSettings) -> dict[str, Floats]:
-    """The features `theta` and `beta` (..., 50, K), and `a_K` as Stan's `interactions` gives it."""
-    scaled = settings.descriptor_scale * descriptors()
+def derived(
+    parameters: Mapping[str, Floats], settings: JointSettings, scheme: Scheme
+) -> dict[str, Floats]:
+    """The features `theta` and `beta` (..., G, K), and `a_K` as Stan's `interactions` gives it."""
+    scaled = settings.descriptor_scale * descriptors(scheme)
     theta, beta = (
         settings.feature_scale * parameters[f"{name}_own"] + scaled @ parameters[f"{name}_slope"]
         for name in ("theta", "beta")

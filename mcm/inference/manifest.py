@@ -1,13 +1,15 @@
 """The record of how a table was made."""
 
 import platform
+import re
 from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 
-from mcm.inference.engines import Approximation
+from mcm.inference.engines import Approximation, stan_path
+from mcm.measurements.collection import describe_input
 from unifac import __version__
 from unifac.tables.loading import FORMAT_VERSION
 
@@ -25,8 +27,16 @@ def _trace(approximation: Approximation) -> dict[str, list[float]]:
     }
 
 
+def stan_files(program: str) -> list[dict[str, Any]]:
+    """Name, size and checksum of a Stan program and of the files that it includes."""
+    text = stan_path(f"{program}.stan").read_text("utf-8")
+    names = f"{program}.stan", *re.findall(r"#include (\S+)", text)
+    return [describe_input(stan_path(name)) for name in names]
+
+
 def new_manifest(
     model: str,
+    program: str,
     settings: Mapping[str, Any],
     seed: int,
     engine: str,
@@ -46,6 +56,7 @@ def new_manifest(
             "python": platform.python_version(),
             **{name: version(name) for name in _LIBRARIES},
         },
+        "stan_files": stan_files(program),
         "inputs": list({item["sha256"]: dict(item) for item in inputs}.values()),
         "convergence": {
             "converged": bool(approximation.converged),

@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from unifac.errors import InputError
-from unifac.groups import COMPLETED_GROUPS
+from unifac.schemes import Scheme
 from unifac.support.arrays import Floats
 
 _DIMENSIONS = {
@@ -30,8 +29,8 @@ def _shortened(values: Floats) -> np.ndarray:
     return np.ldexp(np.round(mantissa * 2**_KEPT_BITS), exponent - _KEPT_BITS).astype(np.float32)
 
 
-def draws_dataset(draws: Mapping[str, Floats]) -> xr.Dataset:
-    """Draws (draw first) as one chain, with main groups numbered from 1."""
+def draws_dataset(draws: Mapping[str, Floats], scheme: Scheme) -> xr.Dataset:
+    """Draws (draw first) as one chain, with the scheme's numbers of the main groups."""
     dataset = xr.Dataset(
         {
             name: (("chain", "draw", *_DIMENSIONS[name]), _shortened(values)[None])
@@ -39,7 +38,7 @@ def draws_dataset(draws: Mapping[str, Floats]) -> xr.Dataset:
         }
     )
     numbered = {
-        name: np.arange(size) + (name in ("group", "m", "n") and size == COMPLETED_GROUPS)
+        name: scheme.numbers[:size] if name in ("group", "m", "n") else np.arange(size)
         for name, size in dataset.sizes.items()
     }
     return dataset.assign_coords(numbered)
@@ -49,14 +48,6 @@ def write_posterior(dataset: xr.Dataset, path: Path) -> None:
     """A netCDF file with the group `posterior`, which is ArviZ's format."""
     encoding = {name: {"zlib": True, "shuffle": True} for name in dataset.data_vars}
     dataset.to_netcdf(path, group="posterior", engine="h5netcdf", encoding=encoding)
-
-
-def read_posterior(path: Path) -> xr.Dataset:
-    """What `write_posterior` wrote."""
-    try:
-        return xr.load_dataset(path, group="posterior", engine="h5netcdf")
-    except (OSError, ValueError, KeyError) as error:
-        raise InputError(f"{path} is missing or damaged: {error}") from None
 
 
 def as_arviz(dataset: xr.Dataset) -> Any:

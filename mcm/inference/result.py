@@ -11,18 +11,17 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 import xarray as xr
 
-from mcm.inference.posterior import as_arviz, read_posterior, write_posterior
-from unifac.errors import ConvergenceError, InputError
+from mcm.inference.posterior import as_arviz, write_posterior
+from mcm.scoring.stored_draws import POSTERIOR_FILE, folder_of, mean_features, read_posterior
+from unifac.errors import ConvergenceError
 from unifac.export.plain import write_csv
 from unifac.support.display import html_card
 from unifac.support.files import PathLike, atomic_folder, check_folder_target
 from unifac.tables import Table
 from unifac.tables.loading import (
-    FITTED_TABLES,
     MANIFEST_FILE,
     TABLE_FILE,
     UNCERTAINTY_FILE,
-    fit_folder,
     read_folder_table,
     read_manifest,
 )
@@ -30,7 +29,6 @@ from unifac.tables.loading import (
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-POSTERIOR_FILE = "posterior.nc"
 _FILES = frozenset({TABLE_FILE, POSTERIOR_FILE, MANIFEST_FILE, UNCERTAINTY_FILE})
 
 
@@ -81,19 +79,14 @@ class Fit:
     @property
     def features(self) -> pd.DataFrame:
         """Posterior means of theta and beta: a row per main group, a column per feature."""
-        if "theta" not in self._draws:
-            raise InputError("an update learns no features; use the fit that it started from")
-        means = [
-            self._draws[name].mean(("chain", "draw")).to_pandas().add_prefix(f"{name}_")
-            for name in ("theta", "beta")
-        ]
-        return pd.concat(means, axis="columns").astype(float).rename_axis(columns=None)
+        return mean_features(self._draws)
 
     def plot(self) -> Figure:
         """The ELBO trace."""
         from mcm.plots.training import elbo_trace
 
-        return elbo_trace(self)
+        state = "converged" if self.converged else "NOT converged"
+        return elbo_trace(self.elbo, f"Model {self.manifest['model']}: {state}")
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
         """Write the fit's folder, whole or not at all. An unconverged fit never replaces one."""
@@ -128,9 +121,7 @@ class Fit:
 
 def load_fit(fit: PathLike) -> Fit:
     """The fit in this folder, or behind a shipped table: paper, filled or refit."""
-    folder = fit_folder(fit)
-    if folder is None:
-        raise InputError(f"no fit {str(fit)!r}: give {', '.join(FITTED_TABLES)} or a fit's folder")
+    folder = folder_of(fit)
     manifest = read_manifest(folder)
     return Fit(
         read_folder_table(folder, str(fit)), read_posterior(folder / POSTERIOR_FILE), manifest

@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 
 from mcm.inference import paper_model
 from mcm.inference.engines import Approximation, Progress, check_run, run_vi
+from mcm.inference.pseudo_data import pseudo_inputs
+from mcm.inference.records import stan_data
 from mcm.inference.settings import JointSettings, Settings
 from unifac.errors import ConvergenceError, InputError
-from unifac.groups import COMPLETED_GROUPS
+from unifac.schemes import ORIGINAL, Interactions, Scheme
 from unifac.support.arrays import Floats
-from unifac.tables import load_table
 
 if TYPE_CHECKING:
     from mcm.measurements.points import Points
@@ -28,7 +29,7 @@ _MOST_DEFAULT_JOBS = 4
 
 @dataclass(frozen=True, eq=False)
 class Trained:
-    """`a` (50, 50) is the table in K at the posterior means, and `held` marks cells not learned.
+    """`a` (G, G) is the table in K at the posterior means, and `held` marks cells not learned.
 
     `mean` and `draws` have Stan's parameters and what follows from them, such as `a_K`.
     """
@@ -42,7 +43,7 @@ class Trained:
 
     @property
     def offsets(self) -> Floats:
-        """Posterior draws less the table (D, 50, 50), in K."""
+        """Posterior draws less the table (D, G, G), in K."""
         return self.draws["a_K"] - self.a
 
     def converged(self, what: str) -> Trained:
@@ -50,10 +51,6 @@ class Trained:
         if not self.approximation.converged:
             raise ConvergenceError(f"{what} did not converge: {self.approximation.verdict}")
         return self
-
-
-def _public() -> Floats:
-    return load_table("public").a
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +61,10 @@ class Recipe:
     settings: Settings
     seed: int = 0
     engine: str = "embedded"
-    published: Floats = field(default_factory=_public)
+    published: Floats = field(
+        default_factory=lambda: ORIGINAL.published.a[: ORIGINAL.size, : ORIGINAL.size]
+    )
+    scheme: Scheme = ORIGINAL
 
     def __post_init__(self) -> None:
         check_run(self.engine, self.seed)
@@ -74,27 +74,32 @@ class Recipe:
         """Whether `train` needs points."""
         return isinstance(self.settings, JointSettings)
 
+    @property
+    def program(self) -> str:
+        """The name of its Stan program."""
+        return "joint" if self.learns_from_measurements else "paper"
+
     def train(self, points: Points | None, progress: Progress | None = None) -> Trained:
         """Run variational inference. The paper's model takes no notice of the points."""
         held = ~np.isnan(self.published) & (self.model == "filled")
-        support = np.zeros((COMPLETED_GROUPS, COMPLETED_GROUPS), dtype=np.int64)
+        published, support = Interactions.of(self.published), np.zeros(held.shape, dtype=np.int64)
+        pseudo = pseudo_inputs(self.scheme, published, self.settings)
         derived: Callable[[dict[str, Floats]], dict[str, Floats]]
         if isinstance(self.settings, JointSettings):
-            from mcm.inference import joint_model
-            from mcm.inference.observations import pair_support
+            from mcm.inference import equations, joint_model
 
             assert points is not None
-            points = points.where(
-                points.frame.kind.isin(list(joint_model.kinds_used(self.settings)))
+            kinds = list(joint_model.kinds_used(self.settings))
+            support = equations.pair_support(points.where(points.frame.kind.isin(kinds)))
+            data = stan_data(
+                joint_model.stan_inputs(pseudo, published, held, points, self.settings)
             )
-            program, support = "joint", pair_support(points)
-            data = joint_model.stan_inputs(self.published, held, points, self.settings)
-            derived = partial(joint_model.derived, settings=self.settings)
+            derived = partial(joint_model.derived, settings=self.settings, scheme=self.scheme)
         else:
-            program, data = "paper", paper_model.stan_inputs(self.published, self.settings)
+            data = stan_data(paper_model.PaperInputs(pseudo, self.settings.energy_unit))
             derived = partial(paper_model.derived, settings=self.settings)
         found = run_vi(
-            program, data, self.settings, seed=self.seed, engine=self.engine, progress=progress
+            self.program, data, self.settings, seed=self.seed, engine=self.engine, progress=progress
         )
         mean, draws = (values | derived(values) for values in (found.mean, found.draws))
         for values in (mean, draws):

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from mcm.inference.observations import Observations
-from mcm.updating.sensitivity import linearised
+from mcm.inference.sparse_unifac import Molecules
+from unifac.schemes import Interactions
 from unifac.support.arrays import Floats
 from unifac.uncertainty import Uncertainty
 from unifac.uncertainty.anchors import Anchors, binary_key, key_molecules
@@ -23,17 +24,21 @@ def anchors_after(
     An anchor's share is the error that the table `a` still has on that system, over the error that
     is expected of UNIFAC there. It exceeds 1 where the table could not follow the data.
     """
-    squares = linearised(observations, a)[0] ** 2 + scale**2
-    frame, anchors = observations.frame, dict(uncertainty.anchors)
-    for (i, j, measure), rows in frame.groupby(["i1", "j1", "measure"]).indices.items():
+    table, anchors = Interactions.of(a), dict(uncertainty.anchors)
+    residual, slope = observations.evaluated(table)
+    squares, lead = residual**2 + scale**2, np.unique(observations.equation, return_index=True)[1]
+    i, j, k = observations.states.members[lead].T
+    frame = observations.frame.assign(first=i, second=j, third=k)
+    for (*_, measure), rows in frame.groupby(
+        ["first", "second", "third", "measure"]
+    ).indices.items():
         if measure == "volatility":
             continue
-        part = frame.iloc[rows]
-        kernel, rows_of_a = observations.kernel(i, j, a)
+        chosen = observations.where(np.isin(np.arange(len(frame)), rows))
+        _, component, T, x, kernel, rows_of_a = next(chosen.liquids(table))
+        T, x, own = T[: len(rows)], x[: len(rows)], slope[lead[rows], None]
         groups = uncertainty.scheme.numbers[rows_of_a].tolist()
-        T, x = part["T"].to_numpy(), np.column_stack([part.x1, 1 - part.x1])
-        terms = part[["f1", "f2"]].to_numpy() * np.exp(kernel.ln_gamma(T, x))
-        weights = (terms / terms.sum(axis=1, keepdims=True))[:, None]
+        weights = np.where(np.arange(2) == component[0], own, 1 - own)[:, None]
         expected = uncertainty.of_mixture(kernel, groups).variances(T, x, weights)[1]
         share = np.sqrt(squares[rows].mean() / (expected.mean() + np.mean(scale[rows] ** 2)))
         key, first = binary_key(kernel, groups)
@@ -59,4 +64,5 @@ def held_predictions(uncertainty: Uncertainty, a: Floats) -> Observations:
             state = {"i": 2 * number + own, "j": 2 * number + 1 - own, "x": fraction, "T": T}
             parts.append(pd.DataFrame(state).assign(system=key)[fraction < 1])
     states = pd.concat(parts, ignore_index=True)
-    return Observations.of_table(states, np.concatenate(volumes), np.vstack(areas), a)
+    molecules = Molecules(np.concatenate(volumes), np.vstack(areas), scheme.volume_power)
+    return Observations.of_table(states, molecules, Interactions.of(a))

@@ -13,8 +13,10 @@ from scipy import linalg
 
 from mcm.inference.engines import Approximation
 from mcm.inference.observations import Observations
+from mcm.inference.records import stan_data
 from mcm.inference.settings import UpdateSettings
 from mcm.updating.sensitivity import linearised, pair_spreads
+from unifac.schemes import Interactions
 from unifac.support.arrays import Floats
 
 _POINTS_PER_SYSTEM = 10
@@ -123,7 +125,8 @@ def posterior(
         scale=scale,
         weight=weight,
     )
-    found = run({**inputs, **observations.stan_inputs()})
+    measurements = observations.stan_inputs(Interactions.of(0 * prior.a))
+    found = run({**inputs, **stan_data(measurements)})
     a = prior.a.copy()
     a.flat[cells] += directions @ found.mean["z"]
     # An sd above the prior's 1 is only the noise of the optimiser.

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mcm.inference.observations import touches
+from mcm.inference.equations import touches
 from mcm.inference.result import Fit
 from mcm.measurements import bundled_measurements
 from mcm.measurements.points import Points, usable_points

@@ -7,6 +7,7 @@ from scipy import sparse
 from mcm.inference.observations import Observations
 from unifac.errors import NoUncertaintyError
 from unifac.models.unifac import UnifacKernel
+from unifac.schemes import Interactions
 from unifac.support.arrays import Floats
 from unifac.tables import Table
 from unifac.uncertainty import Uncertainty
@@ -51,22 +52,12 @@ def ln_gamma_slopes(kernel: UnifacKernel, T: Floats, x: Floats) -> Floats:
 
 def linearised(observations: Observations, a: Floats) -> tuple[Floats, sparse.csr_array]:
     """The residuals (J,) under the table `a`, and their slopes (J, G * G) by its cells, in 1/K."""
-    frame = observations.frame.reset_index(drop=True)
-    residual, entries = np.empty(len(frame)), []
-    for (i, j), rows in frame.groupby(["i1", "j1"]).indices.items():
-        kernel, groups = observations.kernel(i, j, a)
-        part, values, slopes = frame.iloc[rows], [], []
-        for k in (1, 2):
-            T, x = part["T"].to_numpy(), part[f"x{k}"].to_numpy()
-            component = (part[f"i{k}"] != i).to_numpy(int)
-            state = np.where(component[:, None] == [0, 1], x[:, None], 1 - x[:, None])
-            values.append(kernel.ln_gamma(T, state)[np.arange(len(rows)), component])
-            slopes.append(ln_gamma_slopes(kernel, T, state)[np.arange(len(rows)), component])
-        terms, divides = part[["f1", "f2"]].to_numpy().T * np.exp(values), part.divides.to_numpy()
-        residual[rows] = np.log(terms.sum(axis=0)) - divides * values[1]
-        weights = terms / terms.sum(axis=0) - np.outer([0, 1], divides)
-        slope = np.einsum("kj,kjmn->jmn", weights, slopes)
+    residual, weight = observations.evaluated(Interactions.of(a))
+    entries = []
+    for terms, component, T, x, kernel, groups in observations.liquids(Interactions.of(a)):
+        slope = ln_gamma_slopes(kernel, T, x)[np.arange(len(T)), component]
         row, m, n = np.nonzero(slope)
-        entries.append([rows[row], groups[m] * len(a) + groups[n], slope[row, m, n]])
+        cell, values = groups[m] * len(a) + groups[n], weight[terms[row]] * slope[row, m, n]
+        entries.append([observations.equation[terms[row]], cell, values])
     row, cell, slope = (np.concatenate(column) for column in zip(*entries, strict=True))
-    return residual, sparse.csr_array((slope, (row, cell)), (len(frame), a.size))
+    return residual, sparse.csr_array((slope, (row, cell)), (len(residual), a.size))

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from mcm.inference.engines import Approximation, check_run, run_vi
+from mcm.inference.equations import observed, pair_support
 from mcm.inference.fitting import (
     LEARNED_KINDS,
     Data,
@@ -20,7 +21,7 @@ from mcm.inference.fitting import (
     warn_of_unused,
 )
 from mcm.inference.manifest import new_manifest
-from mcm.inference.observations import Observations, pair_support
+from mcm.inference.observations import Observations
 from mcm.inference.posterior import draws_dataset
 from mcm.inference.result import Fit
 from mcm.inference.settings import UpdateSettings, changed
@@ -30,12 +31,13 @@ from mcm.updating.model import Prior, posterior, scales
 from mcm.updating.report import Update, report
 from mcm.updating.sensitivity import learnable_cells, posterior_of
 from unifac.errors import InputError, UnifacWarning
+from unifac.schemes import Interactions
 from unifac.support.arrays import Floats
 from unifac.tables import Table, TableLike, load_table
 
 
 def _observed(points: Points, a: Floats) -> Observations:
-    observations = Observations.of(points, a)
+    observations = observed(points, Interactions.of(a))
     systems = (points.frame.kind + " " + points.frame.system).to_numpy()
     frame = observations.frame.assign(system=systems[observations.frame.point])
     return replace(observations, frame=frame.reset_index(drop=True))
@@ -139,11 +141,13 @@ def update(
         return run_vi("update", inputs, chosen, seed=seed, engine=engine, progress=shown)
 
     a, offsets, approximation = _conditioned(before, points, chosen, run)
-    manifest = new_manifest("update", asdict(chosen), seed, engine, points.inputs, approximation)
+    manifest = new_manifest(
+        "update", "update", asdict(chosen), seed, engine, points.inputs, approximation
+    )
     manifest["prior"] = {"table": before.name, "trained_on": list(posterior_of(before).trained_on)}
     if not approximation.converged:
         message = f"the update did not converge: {approximation.verdict}"
         warnings.warn(message, UnifacWarning, stacklevel=2)
     after = _updated_table(before, a, offsets, points, chosen)
-    fit = Fit(after, draws_dataset({"a_K": a + offsets}), manifest)
+    fit = Fit(after, draws_dataset({"a_K": a + offsets}, after.scheme), manifest)
     return report(fit, before, after, points)
