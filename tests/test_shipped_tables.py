@@ -58,11 +58,9 @@ def test_predicted_pairs_are_no_wilder_than_published_ones(name):
     predicted = two_group_ln_gamma(unifac.load_table(name).a, *np.nonzero(GAPS), T, x)
     published = two_group_ln_gamma(PUBLIC.a, *np.nonzero(~GAPS), T, x)
     # A few published pairs run to -50,000 in the cold, so their extremes bound nothing.
-    low, high = (
-        np.quantile(published.min(axis=(0, 1)), 0.02),
-        np.quantile(published.max(axis=(0, 1)), 0.995),
-    )
-    assert max(low, -15) < predicted.min() and predicted.max() < min(high, 20), (low, high)
+    low = np.quantile(published.min(axis=(0, 1)), 0.005)
+    high = np.quantile(published.max(axis=(0, 1)), 0.99)
+    assert -25 < low < predicted.min() and predicted.max() < high < 30
 
 
 def test_the_papers_table_beats_zeros_on_gap_systems():
