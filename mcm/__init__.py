@@ -21,15 +21,4 @@ if TYPE_CHECKING:
     from mcm.suggesting.suggest import suggest as suggest
     from mcm.updating.update import update as update
 
-_EXPORTS = {
-    "mcm.evaluation.comparison": ("compare",),
-    "mcm.evaluation.scoring": ("evaluate",),
-    "mcm.evaluation.sweeps": ("sweep",),
-    "mcm.evaluation.validation": ("validate",),
-    "mcm.inference.fitting": ("fit",),
-    "mcm.inference.result": ("Fit", "load_fit"),
-    "mcm.suggesting.suggest": ("suggest",),
-    "mcm.updating.update": ("update",),
-    "mcm.measurements": ("Measurements", "bundled_measurements", "read_measurements"),
-}
-__all__, __getattr__, __dir__ = lazy_exports(__name__, _EXPORTS)
+__all__, __getattr__, __dir__ = lazy_exports(__name__)

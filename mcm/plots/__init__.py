@@ -18,8 +18,4 @@ if TYPE_CHECKING:
         uncertainty as uncertainty,
     )
 
-_EXPORTS = {
-    "mcm.plots.feature_map": ("features",),
-    "mcm.plots.matrices": ("availability", "gamma", "matrix", "systems", "uncertainty"),
-}
-__all__, __getattr__, __dir__ = lazy_exports(__name__, _EXPORTS)
+__all__, __getattr__, __dir__ = lazy_exports(__name__)

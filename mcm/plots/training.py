@@ -15,9 +15,8 @@ _SUBSETS = {
 }
 
 
-def elbo_trace(elbo: pd.Series, title: str = "") -> Figure:
+def elbo_trace(elbo: pd.Series, title: str) -> Figure:
     """The whole trace, and beside it the second half, where convergence shows."""
-    elbo = getattr(elbo, "elbo", elbo)
     figure = new_figure(8.5, 3.4)
     parts = {"whole run": elbo, "second half": elbo.iloc[len(elbo) // 2 :]}
     for axes, (name, part) in zip(figure.subplots(1, 2), parts.items(), strict=True):
