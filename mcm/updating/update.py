@@ -97,7 +97,9 @@ def _updated_table(
     full_a[learned] = a
     source[learned][moved] = "updated"
     sd[learned][moved] = offsets.std(axis=0).round(2)[moved]
-    return Table("updated", full_a, source, sd, replace(uncertainty, anchors=anchors))
+    return Table(
+        "updated", full_a, source, sd, replace(uncertainty, anchors=anchors), vapor=table.vapor
+    )
 
 
 def _new_points(table: Table, data: Data) -> Points:

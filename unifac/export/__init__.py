@@ -5,9 +5,10 @@ from collections.abc import Callable
 from unifac.errors import InputError
 from unifac.export.clapeyron import write_clapeyron
 from unifac.export.dwsim import write_dwsim
-from unifac.export.plain import write_csv, write_matrix
+from unifac.export.matrix import write_matrix
 from unifac.export.thermo import write_thermo
 from unifac.tables import Table, TableLike, load_table
+from unifac.tables.writing import write_csv
 
 __all__ = ["export_table"]
 
@@ -24,7 +25,7 @@ def export_table(table: TableLike, format: str = "csv") -> str:
     """The table as the text of a file, in the format csv, matrix, thermo, clapeyron or dwsim.
 
     Values keep every bit. A missing pair is left out, never written as zero, and a UnifacWarning
-    says what the other tool will do in its place.
+    says what the other tool will do in its place. Only csv carries the table's vapour.
     """
     if (writer := WRITERS.get(str(format).lower())) is None:
         raise InputError(f"unknown format {format!r}; use {', '.join(WRITERS)}")

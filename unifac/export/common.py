@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from unifac.errors import UnifacWarning
 from unifac.tables import Table
+from unifac.tables.table import VALUE_COLUMNS
 
 # The caller of export_table, seen from a function here that a writer calls.
 _CALLER = 4
@@ -16,9 +17,11 @@ def label(text: object) -> str:
     return re.sub(r"[^A-Za-z0-9_. -]+", "_", str(text))
 
 
-def ordered_pairs(table: Table) -> Iterator[tuple[int, int, float, str]]:
-    """(m, n, a_mn in K, source) of each ordered pair that has a value."""
-    yield from table.to_frame()[["m", "n", "a_K", "source"]].itertuples(index=False, name=None)
+def ordered_pairs(table: Table) -> Iterator[tuple[int, int, list[str], str]]:
+    """(m, n, the scheme's coefficients to the last bit, source) of each pair that has them."""
+    columns = ["m", "n", *(VALUE_COLUMNS[letter] for letter in table.scheme.coefficients), "source"]
+    for m, n, *values, source in table.to_frame()[columns].itertuples(index=False):
+        yield m, n, list(map(repr, values)), source
 
 
 def warn_of_zeros(table: Table) -> None:

@@ -39,6 +39,10 @@ class Interactions:
         total[..., : offsets.shape[-3], :, :] += offsets
         return Interactions(total)
 
+    def energy(self, T: Floats | float) -> Floats:
+        """a + b T + c T^2 in K (..., G, G, *T.shape)."""
+        return np.tensordot(self.coefficients, -T * self.powers(T), (-3, 0))
+
     def psi(self, T: Floats | float) -> Floats:
         """psi (..., G, G, *T.shape)."""
         return np.exp(np.tensordot(self.coefficients, self.powers(T), (-3, 0)))

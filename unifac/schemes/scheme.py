@@ -30,7 +30,7 @@ class Subgroup(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Scheme:
-    """The groups and the published table in `data/<folder>`.
+    """The groups in `data/<folder>`, with the published table that is called `folder`.
 
     Arrays over main groups have them in order of number, which is not consecutive. The first `size`
     are completed, by a fit of the first `learned` coefficients. `fitted` names its shipped fits.
@@ -94,6 +94,11 @@ class Scheme:
         coefficients[:, self.rows(m), self.rows(n)] = values
         coefficients.flags.writeable = False
         return Interactions(coefficients)
+
+    @property
+    def coefficients(self) -> str:
+        """The letters of the coefficients that its interactions have: "a" or "abc"."""
+        return "abc"[: len(self.published.coefficients)]
 
     def rows(self, main_groups: Iterable[int]) -> NDArray[np.intp]:
         """The rows of these main groups."""
@@ -205,3 +210,13 @@ ORIGINAL = Scheme(
     volume_power=1.0,
     fitted=("filled", "refit", "paper"),
 )
+DORTMUND = Scheme(
+    name="dortmund",
+    title="modified UNIFAC (Dortmund)",
+    folder="dortmund",
+    size=62,
+    learned=2,
+    volume_power=0.75,
+    fitted=("dortmund-filled", "dortmund-refit"),
+)
+SCHEMES = {scheme.name: scheme for scheme in (ORIGINAL, DORTMUND)}

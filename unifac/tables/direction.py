@@ -19,8 +19,10 @@ def known_tables(scheme: Scheme) -> dict[str, Floats]:
     """a_mn of the published and shipped tables; read directly, since loading comes through here."""
     tables = {"published values": scheme.published.a}
     for name in scheme.fitted:
+        if not (path := data_path("tables", name, "table.csv")).is_file():
+            continue
         a = tables[f"values of the table {name}"] = np.full_like(scheme.published.a, np.nan)
-        for line in data_path("tables", name, "table.csv").read_text("utf-8").splitlines()[1:]:
+        for line in path.read_text("utf-8").splitlines()[1:]:
             m, n, value, _ = line.split(",", 3)
             a[scheme.position[int(m)], scheme.position[int(n)]] = float(value or "nan")
     return tables
@@ -29,6 +31,13 @@ def known_tables(scheme: Scheme) -> dict[str, Floats]:
 def _telling(a: Floats, known: Floats) -> np.ndarray:
     """The cells of `a` in which the direction matters, as far as `known` shows."""
     return (np.abs(known - known.T) > 1) & ~np.isnan(a)
+
+
+def is_known(a: Floats, scheme: Scheme) -> bool:
+    """Whether much of `a` is published or shipped in this scheme, either way round."""
+    given = np.nan_to_num(a) != 0
+    copies = (np.abs(a - b) < _ROUNDING_K for k in known_tables(scheme).values() for b in (k, k.T))
+    return any((given & same).sum() >= max(2, given.sum() / 4) for same in copies)
 
 
 def _doubt(a: Floats, scheme: Scheme) -> str:

@@ -1,6 +1,5 @@
 """Find a table by its name, its fit's folder or its file."""
 
-import json
 import os
 from functools import cache
 from pathlib import Path
@@ -9,29 +8,32 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from unifac.errors import ConvergenceError, InputError
-from unifac.schemes import ORIGINAL
+from unifac.schemes import DORTMUND, ORIGINAL, Scheme
 from unifac.support.files import PathLike
 from unifac.support.resources import data_path
+from unifac.tables.folder import (
+    FORMAT_VERSION as FORMAT_VERSION,
+    MANIFEST_FILE,
+    TABLE_FILE,
+    UNCERTAINTY_FILE as UNCERTAINTY_FILE,
+    read_folder_table,
+    read_manifest,
+)
 from unifac.tables.table import Table
-from unifac.uncertainty import Uncertainty
 
 TableLike: TypeAlias = Table | PathLike
 
 DEFAULT_TABLE = "filled"
-FITTED_TABLES = ("paper", "filled", "refit")
-TABLE_NAMES = ("public", *FITTED_TABLES, "zero", "unifac2")
-
-FORMAT_VERSION = 1
-TABLE_FILE = "table.csv"
-MANIFEST_FILE = "manifest.json"
-UNCERTAINTY_FILE = "uncertainty.npz"
+FITTED_TABLES = (*ORIGINAL.fitted, *DORTMUND.fitted)
+TABLE_NAMES = ("public", "dortmund", *FITTED_TABLES, "zero", "unifac2", "dortmund2")
 
 
 def load_table(table: TableLike = DEFAULT_TABLE) -> Table:
     """The table with this name, or in this fit's folder or file.
 
-    The names are public, paper, filled, refit, zero and unifac2. A name wins over a folder that is
-    called the same: write `./refit` for the folder.
+    The names are public, paper, filled, refit, zero and unifac2 for original UNIFAC, and dortmund,
+    dortmund-filled, dortmund-refit and dortmund2 for modified UNIFAC. A name wins over a folder
+    that is called the same: write `./refit` for the folder.
     """
     if isinstance(table, Table):
         return table
@@ -62,37 +64,6 @@ def fit_folder(table: TableLike) -> Path | None:
     return path if (path / MANIFEST_FILE).is_file() else None
 
 
-def read_manifest(folder: Path) -> dict[str, Any]:
-    """The manifest of a fit's folder, if this release can read its format."""
-    path = folder / MANIFEST_FILE
-    if not path.is_file():
-        raise InputError(f"{folder} is not a fit's folder: it has no {MANIFEST_FILE}")
-    try:
-        manifest: dict[str, Any] = json.loads(path.read_text("utf-8-sig"))
-        version = int(manifest["format_version"])
-        manifest["convergence"]["converged"]
-    except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path} is damaged: {error!r}") from None
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"{folder} has format version {version}, and this release reads up to "
-            f"{FORMAT_VERSION}; upgrade unifac-mcm"
-        )
-    return manifest
-
-
-def read_folder_table(folder: Path, name: str) -> Table:
-    """The table in a fit's folder with its uncertainty, whether or not the fit converged."""
-    from unifac.tables.reading import read_table_file
-
-    if not (folder / TABLE_FILE).is_file():
-        raise InputError(f"{folder} is damaged: it has no {TABLE_FILE}")
-    table = read_table_file(folder / TABLE_FILE, name)
-    if (folder / UNCERTAINTY_FILE).is_file():
-        table.uncertainty = Uncertainty.load(folder / UNCERTAINTY_FILE)
-    return table
-
-
 def _read_folder(folder: Path, name: str) -> Table:
     if not read_manifest(folder)["convergence"]["converged"]:
         raise ConvergenceError(
@@ -103,16 +74,27 @@ def _read_folder(folder: Path, name: str) -> Table:
 
 
 @cache
-def _named_table(name: str) -> Table:
-    published = ORIGINAL.published.a
-    if name == "public":
-        return Table(name, published, "published")
-    if name == "zero":
-        source = np.where(np.isnan(published), "zero", "published")
-        return Table(name, np.nan_to_num(published), source)
-    if name == "unifac2":
-        from thermo.unifac import UF2IP
+def zero_table(scheme: Scheme) -> Table:
+    """The scheme's published table with its gaps set to zero, as many other tools have it."""
+    published = scheme.published
+    source = np.where(np.isnan(published.a), "zero", "published")
+    return Table("zero", np.nan_to_num(published.coefficients), source, scheme=scheme)
 
-        groups = ORIGINAL.main_groups
-        return Table(name, [[UF2IP[m][n] for n in groups] for m in groups], "unifac2")
-    return _read_folder(data_path("tables", name), name)
+
+def _rival(name: str, scheme: Scheme, values: dict[int, dict[int, Any]]) -> Table:
+    cells = np.array([[values[m][n] for n in scheme.main_groups] for m in scheme.main_groups])
+    return Table(name, np.moveaxis(np.atleast_3d(cells), -1, 0), name, scheme=scheme)
+
+
+@cache
+def _named_table(name: str) -> Table:
+    if name in FITTED_TABLES:
+        return _read_folder(data_path("tables", name), name)
+    if name == "zero":
+        return zero_table(ORIGINAL)
+    for scheme in ORIGINAL, DORTMUND:
+        if name == scheme.folder:
+            return Table(name, scheme.published.coefficients, "published", scheme=scheme)
+    from thermo.unifac import DOUF2IP, UF2IP
+
+    return _rival(name, ORIGINAL, UF2IP) if name == "unifac2" else _rival(name, DORTMUND, DOUF2IP)

@@ -2,16 +2,18 @@
 
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from unifac.errors import InputError, UnifacWarning
-from unifac.schemes import ORIGINAL, Scheme
+from unifac.schemes import DORTMUND, ORIGINAL, SCHEMES, Scheme
+from unifac.support.arrays import Floats
 from unifac.support.units import temperature_unit
-from unifac.tables.direction import check_direction
-from unifac.tables.table import MISSING, SOURCES, Table
+from unifac.tables.direction import check_direction, is_known
+from unifac.tables.table import MISSING, SOURCES, VAPORS, Table
 from unifac.tabular import Block, Columns, Sheet, read_sheets
 from unifac.tabular.block import is_units_row
 from unifac.tabular.cells import Cell, as_text, is_number, plain_text
@@ -27,10 +29,16 @@ _COLUMNS = {
     "a_nm": ("a_nm_K", "a_ji", "a_ji_K", "a_21"),
     "sd": ("sd_K", "sd_mn", "sd_mn_K"),
     "sd_nm": ("sd_nm_K",),
-    "b": ("b_mn", "b_ij"),
-    "c": ("c_mn", "c_ij"),
+    "b": ("b_mn", "b_ij", "b_12"),
+    "b_nm": ("b_ji", "b_21"),
+    "c": ("c_per_K", "c_mn", "c_mn_per_K", "c_ij", "c_12"),
+    "c_nm": ("c_nm_per_K", "c_ji", "c_21"),
+    "sd_b": (),
     "source": (),
+    "scheme": (),
+    "vapor": ("vapour",),
 }
+_OF_TEMPERATURE = ("b", "b_nm", "c", "c_nm")
 _HEADER_WITHIN = 50
 _TOTALS = ("total", "sum")
 _ROWS_ARE_N = ("nm", "ji")
@@ -41,8 +49,12 @@ class _Entries:
     """The values of a file, over all main groups; `source` is None where the file gives none."""
 
     def __init__(self, scheme: Scheme) -> None:
-        self.scheme, shape = scheme, scheme.published.a.shape
-        self.a, self.sd, self.source = (np.full(shape, fill) for fill in (np.nan, np.nan, None))
+        self.scheme, self.vapor = scheme, ""
+        self.values = np.zeros_like(scheme.published.coefficients)
+        self.a = self.values[0]
+        self.a[:] = np.nan
+        self.sd = np.full((scheme.learned, *self.a.shape), np.nan)
+        self.source = np.full(self.a.shape, None)
 
     def add(self, block: Block, column: int, pairs: Iterable[tuple[int, int]]) -> None:
         """Take in a column whose rows belong to these (m, n)."""
@@ -111,27 +123,68 @@ def _without_notes(block: Block) -> Block:
     return block.take(keep)
 
 
-def _long(table: Columns, scheme: Scheme) -> _Entries:
-    """A row for each ordered pair, or for each pair with both a_mn and a_nm."""
+def _one_word(table: Columns, key: str, choices: Collection[str]) -> str:
+    """What a column says of the whole table, in one row or in all; "" if nothing."""
+    words = [text.lower() for text in table.texts(key)]
+    word = next(filter(None, words), "")
+    for row, other in enumerate(words):
+        if other and (other != word or other not in choices):
+            raise table.error(row, key, f"must be the same throughout: {' or '.join(choices)}")
+    return word
+
+
+def _long(table: Columns, scheme: Scheme | None) -> _Entries:
+    """A row for each ordered pair, or for each pair with both directions."""
     table = Columns(_without_notes(table.block), table.index, table.units)
+    scheme = SCHEMES.get(_one_word(table, "scheme", SCHEMES), scheme)
+    nonzero = [(key, np.flatnonzero(np.nan_to_num(table.numbers(key)))) for key in _OF_TEMPERATURE]
+    first = next(((int(rows[0]), key) for key, rows in nonzero if len(rows)), None)
+    if first is None or scheme is DORTMUND:
+        return _columns(table, scheme or ORIGINAL)
+    # PSRK, Lyngby and NIST's variant have such columns too, with other groups and sizes.
+    if scheme is None and is_known((entries := _columns(table, DORTMUND)).a, DORTMUND):
+        return entries
+    remedy = "if the table is Dortmund's, say so with a column `scheme` that holds `dortmund`"
+    raise table.error(*first, f"makes a depend on T, as in modified UNIFAC; {remedy}")
+
+
+def _columns(table: Columns, scheme: Scheme) -> _Entries:
     block, entries = table.block, _Entries(scheme)
-    for key in ("b", "c"):
-        if key in table:
-            cause = "makes a depend on T, as in modified UNIFAC; this is original UNIFAC"
-            block.require(np.nan_to_num(table.numbers(key)) == 0, table.index[key], cause)
+    entries.vapor = _one_word(table, "vapor", VAPORS)
     m, n = (_main_groups(block, table.index[key], scheme) for key in "mn")
     sources = [text.lower() for text in table.texts("source")]
-    for a, sd, first, second in (("a", "sd", m, n), ("a_nm", "sd_nm", n, m)):
-        if a not in table:
+    for way, first, second in (("", m, n), ("_nm", n, m)):
+        if (a := f"a{way}") not in table:
             continue
         if (unit := table.units[a]) and temperature_unit(unit) != "K":
             raise table.error(0, a, f"has the unit {unit!r}; give a in K, with psi = exp(-a / T)")
         entries.add(block, table.index[a], zip(first, second, strict=True))
         cells = scheme.rows(first), scheme.rows(second)
-        spread = table.numbers(sd, _kelvin)
-        block.require(~(spread < 0), table.index.get(sd, 0), "is below zero")
-        entries.sd[cells], entries.source[cells] = spread, [text or None for text in sources]
+        for layer, letter in enumerate(scheme.coefficients[1:], 1):
+            entries.values[layer][cells] = _slopes(table, letter, way, entries.values[layer], cells)
+        for spreads, key in zip(entries.sd, (f"sd{way}", f"sd_b{way}"), strict=False):
+            spreads[cells] = spread = table.numbers(key, _kelvin)
+            block.require(~(spread < 0), table.index.get(key, 0), "is below zero")
+        entries.source[cells] = [text or None for text in sources]
     return entries
+
+
+def _slopes(
+    table: Columns, letter: str, way: str, so_far: Floats, cells: tuple[Any, Any]
+) -> Floats:
+    """The column of b or c in one direction. An empty cell is zero, as in the published lists."""
+    key = letter + way
+    if key not in table:
+        if letter == "b" or "c" in table or "c_nm" in table:
+            raise InputError(f"{table.block.sheet.label} is of modified UNIFAC, but has no {key}")
+        return np.zeros(len(table))
+    if table.units.get(key, "") not in ("", "-", "1/K"):
+        raise table.error(0, key, f"has the unit {table.units[key]!r}; give b as it is, c in 1/K")
+    values, last = np.nan_to_num(table.numbers(key)), so_far.copy()
+    last[cells] = values
+    agree = (last[cells] == values) & ((so_far[cells] == 0) | (so_far[cells] == values))
+    table.block.require(agree, table.index[key], "is one of two values for its pair")
+    return values
 
 
 def _labels(row: tuple[Cell, ...], scheme: Scheme) -> dict[int, int]:
@@ -176,15 +229,19 @@ def _matrix(sheet: Sheet, scheme: Scheme) -> _Entries | None:
     return entries
 
 
-def _bare(sheet: Sheet, scheme: Scheme) -> _Entries | None:
-    """Numbers with no header: m, n and a_mn as `thermo` has them, or a whole matrix."""
+def _bare(sheet: Sheet, stated: Scheme | None) -> _Entries | None:
+    """Numbers with no header: m, n, a (and b, c) as `thermo` has them, or a whole matrix."""
     body = [at for at, row in enumerate(sheet.rows) if holds_data(row) and not is_comment(row)]
     rows = [sheet.rows[at] for at in body]
     if not rows or any(len(row) - row.count("") > 2 for row in sheet.rows[: body[0]]):
         return None
-    if all(all(map(is_number, row[:3])) and not any(row[3:]) and len(row) > 2 for row in rows):
-        block = _without_notes(Block(sheet, ("m", "n", "a"), range(body[0], len(sheet.rows))))
-        return _long(Columns(block, {"m": 0, "n": 1, "a": 2}, {"a": ""}), scheme)
+    for keys in "mna", "mnabc":
+        end = len(keys)
+        if all(len(r) >= end and all(map(is_number, r[:end])) and not any(r[end:]) for r in rows):
+            block = Block(sheet, tuple(keys), range(body[0], len(sheet.rows)))
+            index = {key: column for column, key in enumerate(keys)}
+            return _long(Columns(block, index, {"a": ""}), stated)
+    scheme = ORIGINAL
     size = len(rows)
     if size not in (scheme.size, len(scheme.numbers)) or {len(row) for row in rows} != {size}:
         return None
@@ -194,17 +251,17 @@ def _bare(sheet: Sheet, scheme: Scheme) -> _Entries | None:
     return entries
 
 
-def _entries(sheet: Sheet, scheme: Scheme) -> _Entries | None:
+def _entries(sheet: Sheet, scheme: Scheme | None) -> _Entries | None:
     if table := find_columns(sheet, _COLUMNS, ("m", "n", "a")):
         return _long(table, scheme)
-    return _bare(sheet, scheme) or _matrix(sheet, scheme)
+    return _bare(sheet, scheme) or _matrix(sheet, ORIGINAL)
 
 
 def _sources(label: str, entries: _Entries) -> np.ndarray:
     """Each value's source: the file's word for it, unless the value itself belies that."""
-    a, source, published = entries.a, entries.source.copy(), entries.scheme.published.a
+    values, source, published = entries.values, entries.source.copy(), entries.scheme.published
     unstated = ~np.isin(source.astype(str), list(SOURCES))
-    same, zeros = a == published, (a == 0) & np.isnan(published)
+    same, zeros = (values == published.coefficients).all(0), ~values.any(0) & np.isnan(published.a)
     same, zeros = same & same.T, zeros & zeros.T
     if (filled_in := np.triu(zeros & unstated & (source != "user"))).any():
         pair = entries.scheme.first_pair(filled_in)
@@ -219,10 +276,13 @@ def _sources(label: str, entries: _Entries) -> np.ndarray:
     return source
 
 
-def read_table_file(path: Path, name: str, scheme: Scheme = ORIGINAL) -> Table:
+def read_table_file(
+    path: Path, name: str, scheme: Scheme | None = None, vapor: str | None = None
+) -> Table:
     """The table in a long list (m, n, a_K and perhaps sd_K, source) or a matrix; CSV or xlsx.
 
     An empty cell is a missing pair. A value that is not the published one is never labelled so.
+    The file's own word wins over `scheme`, but not over `vapor`.
     """
     sheets = [sheet for sheet in read_sheets(path) if not sheet.hidden]
     found = [(sheet.label, entries) for sheet in sheets if (entries := _entries(sheet, scheme))]
@@ -234,6 +294,7 @@ def read_table_file(path: Path, name: str, scheme: Scheme = ORIGINAL) -> Table:
     if len(found) > 1:
         raise InputError(f"there is a table in {found[0][0]} and in {found[1][0]}; keep one")
     label, entries = found[0]
+    scheme = entries.scheme
     np.fill_diagonal(entries.a, np.nan)
     known = ~np.isnan(entries.a)
     if not known.any():
@@ -245,4 +306,5 @@ def read_table_file(path: Path, name: str, scheme: Scheme = ORIGINAL) -> Table:
         )
     check_direction(label, entries.a, scheme)
     sd = np.where(known, entries.sd, np.nan)
-    return Table(name, entries.a, _sources(label, entries), sd, scheme=scheme)
+    source, vapor = _sources(label, entries), vapor or entries.vapor or None
+    return Table(name, entries.values, source, sd, scheme=scheme, vapor=vapor)

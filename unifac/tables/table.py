@@ -22,6 +22,7 @@ from unifac.uncertainty import Uncertainty
 if TYPE_CHECKING:
     import pandas as pd
 
+VAPORS = ("ideal", "dimers", "virial")
 MISSING = "missing"
 SOURCES = {
     "published": "the public table's value",
@@ -31,24 +32,33 @@ SOURCES = {
     "user": "given in the user's file",
     "zero": "unpublished and set to zero, as other tools do",
     "unifac2": "UNIFAC 2.0",
+    "dortmund2": "modified UNIFAC 2.0",
 }
+VALUE_COLUMNS = {"a": "a_K", "b": "b", "c": "c_per_K"}
+SD_COLUMNS = {"a": "sd_K", "b": "sd_b"}
+_ACID = 20
+"""The main group COOH, in both schemes."""
 PAIR_COLUMNS = (
     *("m", "n", "group_m", "group_n", "a_mn_K", "a_nm_K", "sd_mn_K", "sd_nm_K"),
     *("source", "predicted", "systems"),
 )
 
 
-def _over_all_groups(values: ArrayLike, fill: object, scheme: Scheme) -> NDArray[Any]:
-    """A scalar, or arrays over the completed or all main groups, as (K, all, all)."""
+def _over_all_groups(
+    values: ArrayLike, fill: object, scheme: Scheme, depth: int = 1
+) -> NDArray[Any]:
+    """A scalar, or arrays over the completed or all main groups, as (depth, all, all)."""
     kind = object if isinstance(fill, str) else float
     array: NDArray[Any] = np.asarray(values, dtype=kind)
     size, count = scheme.size, len(scheme.numbers)
-    stack = array.shape[:-2] or (1,)
-    if array.shape[-2:] not in ((), (size, size), (count, count)) or len(stack) > 1:
-        raise InputError(f"a table is {size} x {size}, not {array.shape}")
-    full: NDArray[Any] = np.full((*stack, count, count), fill, dtype=kind)
+    layers = len(array) if array.ndim == 3 else 1
+    square = array.shape[-2:] in ((), (size, size), (count, count))
+    if not square or array.ndim > 3 or layers > depth:
+        stack = f", or a stack of up to {depth} such" if depth > 1 else ""
+        raise InputError(f"a table of {scheme.title} is {size} x {size}{stack}, not {array.shape}")
+    full: NDArray[Any] = np.full((depth, count, count), fill, dtype=kind)
     end = array.shape[-1] if array.ndim else count
-    full[:, :end, :end] = array
+    full[:layers, :end, :end] = array
     return full
 
 
@@ -58,6 +68,9 @@ class Table:
     `a`, `sd` and `source` cover the main groups that its `scheme` completes: in original UNIFAC
     they are 50 x 50, with main group m in row m - 1. Their `full_` twins and `coefficients` cover
     all main groups. `scheme.position` gives the rows.
+
+    Modified UNIFAC has a + b T + c T^2 in the place of a: give `a`, and `sd`, as a stack with b
+    and c. `vapor` names the vapour that the values were fitted with, which VLE then uses.
     """
 
     def __init__(
@@ -69,23 +82,41 @@ class Table:
         uncertainty: Uncertainty | None = None,
         *,
         scheme: Scheme = ORIGINAL,
+        vapor: str | None = None,
     ) -> None:
         self.name, self.scheme, self.uncertainty = name, scheme, uncertainty
-        values: Floats = _over_all_groups(a, np.nan, scheme)
-        self.full_sd: Floats = _over_all_groups(sd, np.nan, scheme)[0]
+        values: Floats = _over_all_groups(a, np.nan, scheme, len(scheme.coefficients))
+        values[np.shape(a)[0] if np.ndim(a) == 3 else 1 :] = 0.0
+        self.spreads: Floats = _over_all_groups(sd, np.nan, scheme, scheme.learned)
         self.full_source = _over_all_groups(source, MISSING, scheme)[0]
         diagonal = np.eye(len(scheme.numbers), dtype=bool)
         if np.isinf(values).any():
             raise InputError(f"table {name!r} has an infinite interaction")
         if np.nan_to_num(values[:, diagonal]).any():
             raise InputError(f"table {name!r} has a diagonal that is not zero")
+        values[:, np.isnan(values).any(axis=0)] = np.nan
         values[:, diagonal] = 0.0
         self.full_source[np.isnan(values[0])] = MISSING
         # Loaded tables are cached and shared.
-        for array in (values, self.full_sd, self.full_source):
+        for array in (values, self.spreads, self.full_source):
             array.flags.writeable = False
         self.coefficients, self.full_a = Interactions(values), values[0]
+        self.full_sd = self.spreads[0]
         self._completed = (slice(scheme.size),) * 2
+        self.vapor = self.implied_vapor if vapor is None else vapor
+        if self.vapor not in VAPORS:
+            raise InputError(f"table {name!r} has the vapour {vapor!r}; use {', '.join(VAPORS)}")
+
+    @property
+    def implied_vapor(self) -> str:
+        """The vapour of a table that names none, judged by where the values of COOH come from.
+
+        The published ones were fitted with dimers, and completions of them inherit that. Refits
+        that name no vapour had the ideal gas, and a user's own values are taken likewise.
+        """
+        acid = Counter(self.full_source[self.scheme.position[_ACID]])
+        inherited = acid["published"] + acid["predicted"] > acid["user"]
+        return "dimers" if inherited and "relearned" not in self.full_source else "ideal"
 
     @property
     def a(self) -> Floats:
@@ -131,7 +162,7 @@ class Table:
                 f"the table {scheme.filled!r} predicts the gaps"
                 if scheme.completes(n for _, n in missing)
                 else f"main groups above {scheme.completed[-1]} work only where published, in "
-                f"'public' and {scheme.filled!r}"
+                f"{scheme.folder!r} and {scheme.filled!r}"
             )
             labels = ", ".join(scheme.pair_label(m, n) for m, n in missing)
             raise MissingParameterError(
@@ -181,7 +212,14 @@ class Table:
             *(float(self.full_sd[forward]), float(self.full_sd[backward])),
             *(source, predicted, self.uncertainty.systems(m, n) if self.uncertainty else None),
         )
-        return dict(zip(PAIR_COLUMNS, values, strict=True))
+        others = self.coefficients.coefficients[1:]
+        more = (float(layer[cell]) for layer in others for cell in (forward, backward))
+        return dict(zip(self._pair_columns, (*values, *more), strict=True))
+
+    @property
+    def _pair_columns(self) -> list[str]:
+        more = ("b_mn", "b_nm", "c_mn_per_K", "c_nm_per_K")
+        return [*PAIR_COLUMNS, *more[: 2 * len(self.scheme.coefficients) - 2]]
 
     def pairs(self, main_groups: Iterable[int] | None = None) -> pd.DataFrame:
         """A row like `pair` for each unordered pair that has values, among these main groups."""
@@ -190,34 +228,33 @@ class Table:
         groups = sorted(self.scheme.main_groups if main_groups is None else main_groups)
         missing = set(self.missing_pairs(groups))
         rows = [self.pair(*pair) for pair in combinations(groups, 2) if pair not in missing]
-        return pd.DataFrame(rows, columns=list(PAIR_COLUMNS))
+        return pd.DataFrame(rows, columns=self._pair_columns)
 
     def to_frame(self) -> pd.DataFrame:
-        """Columns m, n, a_K, sd_K, source; a row for each ordered pair that has a value."""
+        """Columns m, n, a_K, sd_K, source; a row for each ordered pair that has a value.
+
+        Modified UNIFAC adds b, c_per_K and sd_b.
+        """
         import pandas as pd
 
         numbers = self.scheme.numbers
         cells = np.nonzero(~np.isnan(self.full_a) & ~np.eye(len(numbers), dtype=bool))
-        return pd.DataFrame(
-            {
-                "m": numbers[cells[0]],
-                "n": numbers[cells[1]],
-                "a_K": self.full_a[cells],
-                "sd_K": self.full_sd[cells],
-                "source": self.full_source[cells],
-            }
-        )
+        layers = dict(zip(VALUE_COLUMNS.values(), self.coefficients.coefficients, strict=False))
+        layers.update(zip(SD_COLUMNS.values(), self.spreads, strict=False), source=self.full_source)
+        columns = {name: layer[cells] for name, layer in layers.items()}
+        return pd.DataFrame({"m": numbers[cells[0]], "n": numbers[cells[1]], **columns})
 
-    def to_thermo(self) -> dict[int, dict[int, float]]:
-        """`{m: {n: a_mn}}` for `thermo`'s `interaction_data`, which takes absent pairs as zero."""
-        return {
-            m: {
-                n: float(self.full_a[row, column])
-                for n, column in self.scheme.position.items()
-                if n != m and not np.isnan(self.full_a[row, column])
-            }
-            for m, row in self.scheme.position.items()
-        }
+    def to_thermo(self) -> dict[int, dict[int, Any]]:
+        """`{m: {n: a_mn}}` for `thermo`'s `interaction_data`, which takes absent pairs as zero.
+
+        In modified UNIFAC each value is (a_mn, b_mn, c_mn).
+        """
+        numbers, found = self.scheme.main_groups, {}
+        cells = np.moveaxis(self.coefficients.coefficients, 0, -1).tolist()
+        for m, row in zip(numbers, cells, strict=True):
+            known = ((n, v) for n, v in zip(numbers, row, strict=True) if n != m and v[0] == v[0])
+            found[m] = {n: tuple(values) if values[1:] else values[0] for n, values in known}
+        return found
 
     def source_counts(self) -> dict[str, int]:
         """How many pairs of completed main groups come from each source."""
@@ -233,5 +270,6 @@ class Table:
         facts: dict[str, object] = {
             f"{source} pairs": count for source, count in self.source_counts().items()
         }
+        facts |= {"scheme": self.scheme.title, "vapour": self.vapor}
         facts["intervals"] = "yes" if self.has_intervals else "no"
         return html_card(f"UNIFAC table {self.name}", facts)

@@ -7,7 +7,7 @@ import typer
 from mcm.cli.options import Json, Level, OneTable
 from mcm.cli.output import print_json, print_table
 from unifac.tables import load_table
-from unifac.tables.pairs import pair_facts
+from unifac.tables.pairs import ROOM_T, pair_facts
 from unifac.tables.table import SOURCES
 
 _GROUP_HELP = "A main group's name or number, a subgroup's name, or a compound of one main group."
@@ -27,6 +27,7 @@ def command(
         print_json(pair)
     else:
         print(f"Pair {loaded.scheme.pair_label(pair['m'], pair['n'])} in table {loaded.name}")
+        print(f"Groups are those of {loaded.scheme.title}.")
         _print_pair(pair)
 
 
@@ -38,14 +39,22 @@ def _print_pair(pair: dict[str, Any]) -> None:
     print(f"Source: {pair['source']}" + (f" ({meaning})" if meaning else ""))
     systems = "not known for this table" if pair["systems"] is None else pair["systems"]
     print(f"Measured systems in training that hold the pair: {systems}\n")
+    prefix, letter = ("energy_", "E") if "b_mn" in pair else ("", "a")
+    cells = {way: f"({pair[way[0]]}, {pair[way[1]]})" for way in ("mn", "nm")}
+    if prefix:
+        print_table(
+            ("", "a / K", "b", "c / (1/K)"),
+            [(cells[w], pair[f"a_{w}_K"], pair[f"b_{w}"], pair[f"c_{w}_per_K"]) for w in cells],
+        )
+        print(f"\nE = a + b T + c T^2, at {ROOM_T} K:")
     rows = [
         (
-            f"a({pair[way[0]]}, {pair[way[1]]})",
-            *(pair[f"a_{way}_K"], pair[f"sd_{way}_K"]),
-            *(pair[f"interval_{way}_K"] or (None, None)),
-            pair[f"published_{way}_K"],
+            letter + cell,
+            *(pair[f"{prefix or 'a_'}{way}_K"], pair[f"{prefix}sd_{way}_K"]),
+            *(pair[f"{prefix}interval_{way}_K"] or (None, None)),
+            pair[f"{prefix}published_{way}_K"],
         )
-        for way in ("mn", "nm")
+        for way, cell in cells.items()
     ]
     percent = f"{100 * pair['level']:g}%"
     header = "", "value / K", "sd / K", f"{percent} low", f"{percent} high", "published / K"

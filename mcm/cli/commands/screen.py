@@ -74,7 +74,7 @@ def command(
         level=level,
     )
     if out is not None:
-        from unifac.export.plain import frame_to_csv
+        from unifac.tables.writing import frame_to_csv
 
         write_text(out, frame_to_csv(result.to_frame()), force)
         print(f"wrote {out}", file=sys.stderr)
