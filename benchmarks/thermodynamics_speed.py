@@ -14,7 +14,7 @@ from collections.abc import Callable
 
 import numpy as np
 import thermo
-from thermo.unifac import UNIFAC
+from thermo.unifac import DOUFIP2016, DOUFSG, UNIFAC
 from threadpoolctl import threadpool_limits
 
 import unifac
@@ -38,10 +38,10 @@ def race(*runners: Callable[[], object]) -> list[float]:
     return best
 
 
-def report(label: str, ours: float, theirs: float, target: float | None) -> bool:
+def report(label: str, ours: float, theirs: float, target: float) -> bool:
     """Print one comparison, and give whether it meets its target."""
-    met = target is None or theirs / ours >= target
-    verdict = "" if target is None else f"  target {target:g}: {'met' if met else 'MISSED'}"
+    met = theirs / ours >= target
+    verdict = f"  target {target:g}: {'met' if met else 'MISSED'}"
     print(f"{label:52} {ours * 1e6:10.3f} {theirs * 1e6:12.2f} {theirs / ours:8.1f}{verdict}")
     return met
 
@@ -57,34 +57,38 @@ def random_states(count: int, components: int) -> tuple[np.ndarray, np.ndarray]:
     return random.uniform(280, 380, count), random.dirichlet(np.ones(components), count)
 
 
-def activity_coefficients(names: list[str], judged: bool) -> list[bool]:
+def activity_coefficients(names: list[str], table: str, yaeos_target: float) -> list[bool]:
     """One batch and single calls, against a loop over thermo and over yaeos."""
-    mix, size = unifac.Mixture(names, "public"), f"{len(names)} components"
+    mix, size = unifac.Mixture(names, table), f"{table}, {len(names)} components"
     T, x = random_states(BATCH, len(names))
     states = list(zip(T[:LOOPED].tolist(), x[:LOOPED].tolist(), strict=True))
-    model = UNIFAC.from_subgroups(*states[0], groups_of(mix))
+    variant = (DOUFSG, DOUFIP2016, 1) if table == "dortmund" else ()
+    model = UNIFAC.from_subgroups(*states[0], groups_of(mix), *variant)
     loops = {
         "ours": lambda: [mix.ln_gamma(*state) for state in states],
         "thermo": lambda: [model.to_T_xs(*state).gammas() for state in states],
     }
-    expected = mix.ln_gamma(T[:LOOPED], x[:LOOPED])
+    expected = mix.ln_gamma(T, x)[:LOOPED]
     np.testing.assert_allclose(loops["ours"](), expected, atol=1e-9)
     np.testing.assert_allclose(np.log(loops["thermo"]()), expected, atol=1e-9)
     try:
-        from yaeos import UNIFACVLE
+        from yaeos import UNIFACVLE, UNIFACDortmund
     except ImportError:
         print("yaeos is not installed, so its target is not checked")
     else:
-        fortran, rows = UNIFACVLE(groups_of(mix)), list(zip(x[:LOOPED], T[:LOOPED], strict=True))
+        fortran = (UNIFACDortmund if variant else UNIFACVLE)(groups_of(mix))
+        rows = list(zip(x[:LOOPED], T[:LOOPED], strict=True))
         loops["yaeos"] = lambda: [fortran.ln_gamma(*row) for row in rows]
         np.testing.assert_allclose(loops["yaeos"](), expected, atol=1e-4)
     batch, single, *rivals = race(lambda: mix.ln_gamma(T, x), *loops.values())
     lines = [
         (f"batched ln gamma, {size}: {name}", batch / BATCH, seconds / LOOPED, target)
-        for name, seconds, target in zip(("thermo", "yaeos"), rivals, (250, 25), strict=False)
+        for name, seconds, target in zip(
+            ("thermo", "yaeos"), rivals, (250, yaeos_target), strict=False
+        )
     ]
     lines.append((f"single call, {size}: thermo", single / LOOPED, rivals[0] / LOOPED, 1))
-    return [report(*line[:3], line[3] if judged else None) for line in lines]
+    return [report(*line) for line in lines]
 
 
 def boiling_curve(names: list[str]) -> bool:
@@ -134,8 +138,10 @@ def main() -> int:
     """Run everything on one thread."""
     print(f"{'microseconds per state or curve':52} {'ours':>10} {'rival':>12} {'ratio':>8}")
     with threadpool_limits(1):
-        met = activity_coefficients(["ethanol", "benzene"], judged=True)
-        activity_coefficients(["ethanol", "benzene", "water", "acetone", "hexane"], judged=False)
+        five = ["ethanol", "benzene", "water", "acetone", "hexane"]
+        met = activity_coefficients(five[:2], "public", 100)
+        met += activity_coefficients(five, "public", 70)
+        met += activity_coefficients(five[:2], "dortmund", 50)
         met += [boiling_curve(["ethanol", other]) for other in ("benzene", "water")]
         met.append(memory())
     return 0 if all(met) else 1

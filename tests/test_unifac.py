@@ -67,6 +67,17 @@ def test_batches_broadcast_and_equal_single_calls():
         np.testing.assert_allclose(batch[i, j], mixture.ln_gamma(T[i, 0], x[j]), atol=1e-12)
 
 
+@pytest.mark.parametrize("table", ["zero", "dortmund2"])
+@pytest.mark.parametrize("span", [(300, 300), (280, 380), (200, 600), (40, 2000)])
+def test_many_temperatures_give_what_few_do(table, span):
+    # Polynomials in 1 / T serve a large batch, unless its span is too wide for them.
+    random = np.random.default_rng(0)
+    mixture = unifac.Mixture([ETHANOL, WATER, {1: 2, 2: 4}], table)
+    T, x = random.uniform(*span, 9000), random.dirichlet(np.full(3, 0.1), 9000)
+    few = np.vstack([mixture.ln_gamma(T[at], x[at]) for at in np.split(np.arange(9000), 3)])
+    np.testing.assert_allclose(mixture.ln_gamma(T, x), few, rtol=1e-10, atol=1e-10)
+
+
 def test_a_missing_pair_is_an_error_that_names_the_groups():
     with pytest.raises(unifac.MissingParameterError, match=r"\(7, 50\) H2O / THIOPHEN") as caught:
         unifac.Mixture([THIOPHENE, WATER], "public")

@@ -11,17 +11,23 @@ x = 0 is exact. The functions here keep states on the last axis, which is what m
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 from math import log
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from unifac.schemes import Interactions
 from unifac.support.arrays import Floats, blocks
+from unifac.support.polynomials import Polynomials
 
-BLOCK_SIZE = 4096
+BLOCK_SIZE = 3000
 """States evaluated at once: the scratch arrays stay in cache, and memory stays bounded."""
+_AWAY = 4.0
+"""A factor on vbar and qbar. Near 1 the C library's logarithm branches, which doubles its time."""
+_MANY_TEMPERATURES = 8192
+"""From here on it pays to fit polynomials in 1 / T, which spare all exponentials."""
 
 
 def combinatorial_part(volume: Floats, q: Floats, x: Floats, volume_power: float = 1.0) -> Floats:
@@ -49,17 +55,17 @@ def _off_diagonal(square: Floats) -> Floats:
 
 
 class _Plan(NamedTuple):
-    """ln gamma as a weighted sum of K terms that all components share.
+    """ln gamma as a weighted sum of K terms, in the form that needs the fewest logarithms.
 
-    Exponentials and logarithms take most of a batch's time, and this form needs the fewest. With
-    the means rbar of r and vbar of r^volume_power, the terms are ln(1 / vbar), ln(qbar / rbar),
-    each ln(S_n / qbar), P of the ln(s_in / q_i), each sum_n psi_mn A_n / S_n, 1 / vbar,
-    qbar / rbar and 1.
+    With the means rbar of r and vbar of r^volume_power, the terms are ln(1 / vbar), each
+    ln(S_n qbar^4 / rbar^5), 1 / vbar, qbar / rbar, 1, and for each component
+    sum_n [area_in ln s_in - s_in A_n / S_n]. The residual part has ln(S_n / qbar).
     """
 
     means: Floats  # (3 + G, n), from x to vbar, rbar, qbar and A_n
-    pure: Floats  # (P, G * G), from psi to s_in / q_i
-    exponents: Floats  # (G - 1, G, K), the coefficients beside the diagonal
+    exponents: Floats  # (G - 1, G, 1 to 3), the coefficients beside the diagonal
+    mixed: tuple[Any, Any]  # the (i, n) where molecule i has group n, and has others too
+    own: Floats  # (n, P), from those ln s_in to their sums
     whole: Floats  # (K, n), the weights for ln gamma
     residual: Floats  # (K, n), those for its residual part
 
@@ -89,11 +95,11 @@ class UnifacKernel:
 
     def ln_gamma(self, T: Floats | float, x: Floats) -> Floats:
         """ln gamma (..., n)."""
-        return self._in_blocks(T, x, self._plan.whole)
+        return self._in_blocks(T, x, whole=True)
 
     def ln_gamma_residual(self, T: Floats | float, x: Floats) -> Floats:
         """The residual part of ln gamma (..., n)."""
-        return self._in_blocks(T, x, self._plan.residual)
+        return self._in_blocks(T, x, whole=False)
 
     def ln_gamma_single(self, T: float, x: Floats) -> Floats:
         """ln gamma (n,) of one state, rearranged to need the fewest NumPy calls."""
@@ -119,49 +125,68 @@ class UnifacKernel:
 
     @cached_property
     def _plan(self) -> _Plan:
-        v, r, q = self.volume**self.volume_power, self.volume, self.area.sum(axis=1)
-        shares, count = self.area / q[:, None], len(self.a)
-        # ln(s_in / q_i) is needed only where molecule i has group n, and has others too.
-        molecules, groups = np.nonzero((shares != 0) & (shares != 1))
-        terms = np.arange(len(groups))
-        pure = np.zeros((len(terms), count, count))
-        pure[terms, :, groups] = shares[molecules]
-        own = np.zeros((len(terms), len(q)))
-        own[terms, molecules] = self.area[molecules, groups]
-        unused = np.zeros((2, len(q)))
-        residual = np.vstack([unused, -self.area.T, own, -self.area.T, unused, q])
+        v, r, q = self.volume**self.volume_power * _AWAY, self.volume, self.area.sum(axis=1)
+        (count, groups), shares = self.area.shape, self.area / q[:, None]
+        mixed = np.nonzero((shares != 0) & (shares != 1))
+        own = np.eye(count)[:, mixed[0]] * self.area[mixed]
+        residual = np.eye(4 + groups + count, count, -4 - groups)
+        residual[1 : 1 + groups] = -self.area.T
+        residual[3 + groups] = q * (1 - log(_AWAY)) - own @ np.log(q[mixed[0]])
         whole = residual.copy()
-        whole[0], whole[1], whole[-3], whole[-2] = 1, -5 * q, -v, 5 * r
-        whole[-1] += 1 + np.log(v) - 5 * q * (1 + np.log(r / q))
-        means = np.vstack([v, r, q, self.area.T])
-        exponents = _off_diagonal(np.moveaxis(self.interactions.coefficients, 0, -1))
-        return _Plan(means, pure.reshape(len(terms), count**2), exponents, whole, residual)
+        whole[0], whole[1 + groups], whole[2 + groups] = 1, -v, 5 * r / _AWAY
+        whole[3 + groups] += 1 + np.log(v) - 5 * q * (1 + np.log(r / (q * _AWAY)))
+        means = np.array([v, r, q * _AWAY, *self.area.T])
+        exponents = _off_diagonal(self.interactions.coefficients.transpose(1, 2, 0))
+        return _Plan(means, exponents, mixed, own, whole, residual)
 
-    def _in_blocks(self, T: Floats | float, x: Floats, weights: Floats) -> Floats:
-        T, plan, count = np.asarray(T), self._plan, len(self.a)
-        isothermal = T.size == 1
+    def _of_temperature(self, inverse: Floats) -> Floats:
+        """All that depends on 1 / T (S,) alone: each s_in, and each sum_n area_in ln s_in."""
+        plan, (count, groups) = self._plan, self.area.shape
+        psi = np.ones((groups, groups, len(inverse)))
+        np.exp(plan.exponents @ self.interactions.powers(1 / inverse), out=_off_diagonal(psi))
+        values = np.empty((count * groups + count, len(inverse)))
+        s = np.matmul(self.area, psi.reshape(groups, -1), out=values[:-count].reshape(count, -1))
+        np.matmul(plan.own, np.log(s.reshape(count, groups, -1)[plan.mixed]), out=values[-count:])
+        return values
+
+    def _quickest(self, T: Floats) -> Callable[[Floats], Floats]:
+        """`_of_temperature`, or polynomials that equal it to 12 digits at these temperatures."""
+        if T.size < _MANY_TEMPERATURES:
+            return self._of_temperature
+        floor = np.r_[np.zeros(self.area.size), self.area.sum(axis=1)]
+        fitted = Polynomials.fit(self._of_temperature, 1 / T.max(), 1 / T.min(), floor)
+        return fitted.evaluator(BLOCK_SIZE) if fitted else self._of_temperature
+
+    def _in_blocks(self, T: Floats | float, x: Floats, whole: bool) -> Floats:
+        weights = self._plan.whole if whole else self._plan.residual
+        T, (count, groups) = np.asarray(T), self.area.shape
         shape = x.shape[:-1]
         if T.ndim and T.shape != shape:
             shape = np.broadcast_shapes(T.shape, shape)
-        result = np.empty((*shape, len(self.volume)))
-        rows = result.reshape(-1, len(self.volume))
-        temperatures = blocks(T[..., None], shape, BLOCK_SIZE)
-        logs, size = len(weights) - count - 3, 0
+        result = np.empty((*shape, count))
+        rows = result.reshape(-1, count)
+        temperatures, of_temperature = blocks(T[..., None], shape, BLOCK_SIZE), self._quickest(T)
+        values = of_temperature(1 / T.reshape(1)) if T.size == 1 else np.empty(0)
+        logs, size = 1 + groups, 0
         for place, block in blocks(x, shape, BLOCK_SIZE):
             if len(block) != size:
                 size = len(block)
-                terms = np.ones((len(weights), size))
-                psi = np.ones((count, count, 1 if isothermal else size))
-                unlike = _off_diagonal(psi)
-            kelvin = T.reshape(1) if isothermal else next(temperatures)[1][:, 0]
-            np.exp(plan.exponents @ self.interactions.powers(kelvin), out=unlike)
-            means = plan.means @ block.T
-            terms[0] = np.divide(1, means[0], out=terms[-3])
-            terms[1] = np.divide(means[2], means[1], out=terms[-2])
-            theta = np.divide(means[3:], means[2], out=means[3:])
-            theta /= np.einsum("ms,mns->ns", theta, psi, out=terms[2 : 2 + count])
-            np.einsum("ns,mns->ms", theta, psi, out=terms[logs:-3])
-            terms[2 + count : logs] = plan.pure @ psi.reshape(count**2, -1)
+                terms, means = np.empty((len(weights), size)), np.empty((3 + groups, size))
+                terms[logs + 2], S, own, ratio = 1.0, terms[1:logs], terms[-count:], means[3:]
+            own[:] = block.T  # x, until those rows are needed for their own terms
+            np.matmul(self._plan.means, own, out=means)
+            if T.size == 1:
+                s = values[:-count].reshape(count, groups)
+                np.matmul(s, np.divide(ratio, np.matmul(s.T, own, out=S), out=ratio), out=own)
+            else:
+                values = of_temperature(1 / next(temperatures)[1][:, 0])
+                s = values[:-count].reshape(count, groups, size)
+                ratio /= np.einsum("is,ins->ns", own, s, out=S)
+                np.einsum("ns,ins->is", ratio, s, out=own)
+            np.subtract(values[-count:], own, out=own)
+            terms[0] = np.divide(1, means[0], out=terms[logs])
+            factor = np.square(np.square(np.divide(means[2], means[1], out=terms[logs + 1])))
+            S *= factor / means[1] if whole else 1 / means[2]
             np.log(terms[:logs], out=terms[:logs])
             np.matmul(terms.T, weights, out=rows[place])
         return result

@@ -50,4 +50,5 @@ class Interactions:
     def powers(self, T: Floats | float) -> Floats:
         """d ln psi / d coefficient (K, *T.shape): -1 / T, -1 and -T."""
         T = np.asarray(T, dtype=float)
-        return -np.array([T**power for power in range(-1, self.coefficients.shape[-3] - 1)])
+        count = self.coefficients.shape[-3]
+        return (-1 / T)[None] if count == 1 else np.array([-1 / T, -np.ones_like(T), -T])[:count]
