@@ -3,6 +3,7 @@
 import csv
 import io
 import pickle
+import warnings
 from xml.etree import ElementTree
 
 import numpy as np
@@ -65,6 +66,18 @@ def test_dortmund2_equals_thermo(groups, T, seed):
 def test_a_gap_is_refused_by_name():
     with pytest.raises(unifac.MissingParameterError, match=r"\(7, 52\) H2O / ACS.*dortmund-filled"):
         unifac.Mixture([THIOPHENE, WATER], "dortmund")
+
+
+def test_a_published_pair_that_runs_wild_is_warned_of():
+    pyridine, cyclohexane, chlorobenzene = {9: 3, 37: 1}, {78: 6}, {9: 5, 53: 1}
+    with pytest.warns(
+        unifac.ExtrapolationWarning, match=r"PYRIDINE / CY-CH2 run wild at about 275"
+    ):
+        unifac.Mixture([cyclohexane, pyridine], "dortmund")
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        # Here too psi is above 20, but its effects cancel.
+        unifac.Mixture([cyclohexane, chlorobenzene], "dortmund")
 
 
 def test_a_worker_process_gets_the_same_scheme():

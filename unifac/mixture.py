@@ -20,6 +20,7 @@ from unifac.support.arrays import (
     state_shape,
 )
 from unifac.tables import DEFAULT_TABLE, TableLike, load_table
+from unifac.tables.wild import warn_of_wild_pairs
 from unifac.uncertainty.protocol import LiquidUncertainty, Model
 
 if TYPE_CHECKING:
@@ -45,6 +46,7 @@ class Mixture:
         _refuse_repeats(self.compounds)
         self.liquid = self.table.liquid(self.compounds)
         self.kernel, self.main_groups = self.liquid.groups.kernel, self.liquid.groups.main_groups
+        warn_of_wild_pairs(self.table, self.liquid.groups, self.names)
 
     @property
     def names(self) -> list[str]:
