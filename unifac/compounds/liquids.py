@@ -31,13 +31,17 @@ class PureProperty:
     plausible: tuple[float, float]
     """No liquid lies outside this range, so a value there was given in another unit."""
 
+    def correlation(self, cas: str) -> Any:
+        """`thermo`'s object for this property."""
+        return _correlation(self.thermo_class, cas)
+
     def of(
         self, name: str, cas: str | None, T: Floats, own: OwnValue | None = None
     ) -> tuple[Floats, str]:
         """The values (...) at T (...) in K, and their source."""
         if own is not None:
             return self._own(name, T, own), "given by you"
-        correlation = _correlation(self.thermo_class, cas) if cas else None
+        correlation = self.correlation(cas) if cas else None
         if correlation is None or correlation.method is None:
             raise CompoundError(
                 f"no {self.label} is known for {name}; give it with {self.how_to_give}"

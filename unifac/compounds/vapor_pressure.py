@@ -1,20 +1,27 @@
-"""Vapour pressures of pure compounds: the user's own, or `thermo`'s default correlation."""
+"""Vapour pressures of pure compounds: the user's own, or the soundest that is known."""
 
 import math
 import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from unifac.compounds.antoine import Antoine
+from unifac.compounds.choosing import choose
 from unifac.compounds.compound import Compound
 from unifac.compounds.constants import critical_temperature
+from unifac.compounds.correlations import measured
 from unifac.compounds.critical import above_critical_point
-from unifac.errors import CompoundError, ExtrapolationWarning
+from unifac.errors import CompoundError, ExtrapolationWarning, UnifacWarning
 from unifac.support.arrays import Floats
+from unifac.support.interpolation import PiecewiseCurve
+
+_SUSPECT_FACTOR = 1.3
+"""The closest two units of pressure that people confuse, mmHg and hPa, differ by a third."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +34,8 @@ class VaporPressureCurve:
     T_min: float = 0.0
     T_max: float = math.inf
     T_critical: float | None = None
+    doubt: str | None = None
+    """Why a default curve cannot be trusted, even within its range."""
 
     def __call__(self, T: ArrayLike) -> Floats:
         """p (...) in Pa at T (...) in K. It extrapolates silently: `check` the final result."""
@@ -46,6 +55,13 @@ class VaporPressureCurve:
                     f"the vapour pressure of {self.name} ({self.source}) is {p:g} Pa at "
                     f"{end:.2f} K; check its constants and units, and that T is in kelvin"
                 )
+        if self.doubt:
+            warnings.warn(
+                f"the vapour pressure of {self.name} ({self.source}) is doubtful: {self.doubt}; "
+                "give your own with --antoine if you can",
+                UnifacWarning,
+                stacklevel=3,
+            )
         if outside := sorted({end for end in (low, high) if not self.T_min <= end <= self.T_max}):
             warnings.warn(
                 f"the vapour pressure of {self.name} is extrapolated to "
@@ -58,18 +74,21 @@ class VaporPressureCurve:
 
 @lru_cache(maxsize=4096)
 def vapor_pressure_of(compound: Compound) -> VaporPressureCurve:
-    """The compound's own vapour pressure if it has one, else `thermo`'s default for its CAS."""
-    own, name = compound.vapor_pressure, compound.name
-    T_critical = critical_temperature(compound.cas)
-    if isinstance(own, Antoine):
-        return VaporPressureCurve(name, own, "your Antoine constants", *own.limits, T_critical)
+    """The compound's own vapour pressure if it has one, else the default."""
+    own, name, default = compound.vapor_pressure, compound.name, _default_of(compound)
     if own is not None:
-        return VaporPressureCurve(
-            name, _OwnFunction(name, own), "your function", 0.0, math.inf, T_critical
-        )
-    for cas in _cas_numbers(compound):
-        if correlation := _default_correlation(cas):
-            return VaporPressureCurve(name, *correlation, T_critical or critical_temperature(cas))
+        critical = critical_temperature(compound.cas)
+        if isinstance(own, Antoine):
+            curve = VaporPressureCurve(name, own, "your Antoine constants", *own.limits, critical)
+        else:
+            function = _OwnFunction(name, own)
+            curve = VaporPressureCurve(name, function, "your function", T_critical=critical)
+        if default and not default.doubt:
+            with suppress(CompoundError):
+                _compare(curve, default)
+        return curve
+    if default:
+        return replace(default, name=name)
     raise CompoundError(
         f"no vapour pressure is known for {name}; give Antoine constants with --antoine "
         "NAME=A,B,C,bar,K, or in Python find_compound(..., vapor_pressure=...) with "
@@ -77,9 +96,31 @@ def vapor_pressure_of(compound: Compound) -> VaporPressureCurve:
     )
 
 
-def _cas_numbers(compound: Compound) -> Iterator[str]:
+def _compare(own: VaporPressureCurve, default: VaporPressureCurve) -> None:
+    """Warn if the user's curve is far from the default, as with a wrong unit."""
+    low, high = max(own.T_min, default.T_min), min(own.T_max, default.T_max)
+    T = np.linspace(low, high, 20) if low < high else np.linspace(default.T_min, default.T_max, 20)
+    T = T[np.abs(np.log(default(T) / 3e4)).argsort()[:5]]
+    ratio = float(np.median(own(T) / default(T)))
+    if ratio > _SUSPECT_FACTOR or 0 <= ratio < 1 / _SUSPECT_FACTOR:
+        factor = max(ratio, 1 / max(ratio, 1e-300))
+        warnings.warn(
+            f"the vapour pressure of {own.name} from {own.source} is {factor:.3g} times "
+            f"{'above' if ratio > 1 else 'below'} the built-in one ({default.source}) near "
+            f"{np.median(T):.0f} K; check the units of p and T, and the base of the logarithm",
+            UnifacWarning,
+            stacklevel=3,
+        )
+
+
+def _default_of(compound: Compound) -> VaporPressureCurve | None:
+    curves = (_default(cas, compound.inchikey) for cas in _cas_numbers(compound))
+    return next(filter(None, curves), None)
+
+
+def _cas_numbers(compound: Compound) -> Iterator[str | None]:
     """Its own, then those of its enantiomers and racemate, whose liquids boil alike."""
-    if compound.cas:
+    if compound.cas or compound.inchikey:
         yield compound.cas
     if compound.inchikey and compound.smiles:
         from unifac.compounds.catalogue import stereoisomers
@@ -91,19 +132,15 @@ def _cas_numbers(compound: Compound) -> Iterator[str]:
 
 
 @cache
-def _default_correlation(cas: str) -> tuple[Callable[[Floats], Floats], str, float, float] | None:
-    from thermo import VaporPressure
-
-    from unifac.support.interpolation import PiecewiseCurve
-
-    correlation = VaporPressure(CASRN=cas)
-    if correlation.method is None:
+def _default(cas: str | None, inchikey: str | None) -> VaporPressureCurve | None:
+    if not (chosen := choose(cas, measured(inchikey))):
         return None
-    low, high = map(float, correlation.T_limits[correlation.method])
-    function = correlation.T_dependent_property
+    best, doubt = chosen
+    function, low, high = best.function, best.low, best.high
     if T_critical := critical_temperature(cas):
         function = _straight_above(function, high if high > 0.98 * T_critical else T_critical)
-    return PiecewiseCurve(function, low, high), f"thermo, {correlation.method}", low, high
+    curve = PiecewiseCurve(function, low, high)
+    return VaporPressureCurve("", curve, best.source, low, high, T_critical, doubt)
 
 
 def _straight_above(

@@ -1,0 +1,23 @@
+"""ChemSep's pure-component data (Kooijman and Taylor, version 8.3), as `chemicals` ships them."""
+
+import re
+from functools import cache
+
+from unifac.compounds.catalogue import package_file
+
+
+@cache
+def _records() -> dict[str, str]:
+    records = package_file("chemicals", "Misc", "ChemSep8.32.xml").read_text("latin-1")
+    return {
+        cas[1]: record
+        for record in records.split("<compound>")
+        if (cas := re.search(r'<CAS name="CAS number" +value="([^"]+)', record))
+    }
+
+
+def equation(cas: str, tag: str) -> dict[str, float]:
+    """The number `eqno`, constants `A` to `E`, `Tmin` and `Tmax` of a correlation, if any."""
+    found = re.search(f"<{tag} .*?</{tag}>", _records().get(cas, ""), re.DOTALL)
+    items = re.findall(r'<(\w+) [^>]*value="([^"]+)', found[0] if found else "")
+    return {name: float(value) for name, value in items}
