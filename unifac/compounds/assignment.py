@@ -2,17 +2,24 @@
 
 import re
 from functools import cache
-from typing import TypeAlias
+from math import inf
+from typing import NamedTuple, TypeAlias
 
 from unifac.compounds.catalogue import SKELETON, measured_compounds, package_file
-from unifac.compounds.compound import Compound, read_groups
+from unifac.compounds.compound import Compound, Nearest
 from unifac.compounds.constants import critical_temperature
 from unifac.errors import CompoundError
-from unifac.schemes import Scheme
+from unifac.schemes import ORIGINAL, Scheme
 
 _Assignments: TypeAlias = dict[str, tuple[str, str]]
 
+# Three flags tell whether original UNIFAC, modified UNIFAC and PSRK cover the whole molecule.
+_DDBST_ROWS = {
+    "original": r"^(\S+)\t1 . .\t([^\t]*)",
+    "dortmund": r"^(\S+)\t. 1 .\t[^\t]*\t([^\t]*)",
+}
 _GAS_BELOW_K = 325.0
+_NO_STRUCTURE = "its structure is not known"
 _CHARGE = re.compile(r"([+-])([+-]*)([0-9]*)\]")
 _OWN_GROUPS = (
     "to give groups by hand, write them as '{subgroup id:count,...}' in place of the name, or use "
@@ -20,43 +27,71 @@ _OWN_GROUPS = (
 )
 
 
+class Assignment(NamedTuple):
+    """Subgroup counts, a key of `GROUP_SOURCES`, and why they may be doubtful."""
+
+    groups: dict[int, int]
+    source: str
+    doubt: str | None
+
+
 @cache
-def _known_assignments() -> tuple[_Assignments, _Assignments]:
+def _known_assignments(scheme: Scheme) -> tuple[_Assignments, _Assignments]:
     """(groups as text, source) by InChIKey and by its skeleton, DDBST's before any other."""
     path = package_file("thermo", "Phase Change", "DDBST UNIFAC assignments.tsv")
-    # The first of three flags tells whether original UNIFAC covers the whole molecule.
-    rows = re.findall(r"^(\S+)\t1 . .\t([^\t]*)", path.read_text("utf-8"), re.MULTILINE)
+    rows = re.findall(_DDBST_ROWS[scheme.name], path.read_text("utf-8"), re.MULTILINE)
     by_key = {key: (groups, "DDBST") for key, groups in rows}
     for key, row in measured_compounds().items():
-        if row["unifac_groups"]:
+        if row["unifac_groups"] and scheme is ORIGINAL:
             by_key.setdefault(key, (row["unifac_groups"], row["groups_source"]))
     return by_key, {key[:SKELETON]: found for key, found in reversed(by_key.items())}
 
 
-def assign_groups(compound: Compound, scheme: Scheme) -> tuple[dict[int, int], str, str | None]:
-    """The subgroups, their source and any doubt; a CompoundError says why there are none."""
-    name, smiles, key = compound.name, compound.smiles, compound.inchikey or ""
+def _listed(compound: Compound, scheme: Scheme, completed: bool) -> Assignment | None:
+    by_key, by_skeleton = _known_assignments(scheme)
+    key = compound.inchikey or ""
+    text, source = by_key.get(key) or by_skeleton.get(key[:SKELETON]) or ("", "")
+    groups = {int(k): int(n) for k, n in re.findall(r"([0-9]+)[ :]([0-9]+)", text)}
+    usable = groups and groups.keys() <= scheme.subgroups.keys()
+    if not usable or _is_radical(compound.smiles or ""):
+        return None
+    if completed and not scheme.completes(scheme.main_groups_of(groups)):
+        return None
+    return Assignment(groups, source, None)
+
+
+def assign_groups(compound: Compound, scheme: Scheme, nearest: Nearest = False) -> Assignment:
+    """The subgroups of a compound, or a CompoundError that says why it has none."""
+    name, smiles, completed = compound.name, compound.smiles, nearest == "completed"
     label = f"{name} ({smiles})" if smiles and smiles != name else name
     _refuse_salts_and_mixtures(label, smiles or "")
-    by_key, by_skeleton = _known_assignments()
-    known = by_key.get(key) or by_skeleton.get(key[:SKELETON])
-    if known and not _is_radical(smiles or ""):
-        text, source = known
-        return read_groups(re.sub(r"([0-9]+)[ :]([0-9]+)", r"\1:\2", text), scheme), source, None
+    if listed := _listed(compound, scheme, completed):
+        return listed
 
-    from unifac.compounds.structure import cuts_an_amide, fragment
+    from unifac.compounds.fragmentation import fragment
 
-    outcome = fragment(smiles) if smiles else "the database has no structure for it"
-    if isinstance(outcome, dict):
-        doubt = f"the amide in {name} fits no subgroup, and counts as an amine"
-        return outcome, "fragmentation", doubt if cuts_an_amide(str(smiles), outcome) else None
-    T_critical = critical_temperature(compound.cas)
-    if T_critical is not None and T_critical < _GAS_BELOW_K:
+    T_critical = critical_temperature(compound.cas) or inf
+    gas = T_critical < _GAS_BELOW_K
+    found = fragment(smiles, scheme, bool(nearest) and not gas, completed) if smiles else _NO_STRUCTURE
+    if not isinstance(found, str):
+        remarks = "; ".join(found.remarks)
+        if remarks and nearest:
+            doubt = f"the groups of {name} are approximate, with the nearest subgroups: {remarks}"
+            return Assignment(found.groups, "nearest", doubt)
+        doubt = f"no subgroup fits all of {name}: {remarks}"
+        return Assignment(found.groups, "fragmentation", doubt if remarks else None)
+    if gas:
         raise CompoundError(
-            f"{label} is a gas with its critical point at {T_critical:.1f} K, and original UNIFAC "
+            f"{label} is a gas with its critical point at {T_critical:.1f} K, and {scheme.title} "
             "has no groups for it; dissolved gases need Henry's law or an equation of state"
         )
-    raise CompoundError(f"UNIFAC's subgroups cannot build {label}: {outcome}; {_OWN_GROUPS}")
+    if smiles and nearest:
+        raise CompoundError(f"{label} is not a neutral organic molecule: {found}; {_OWN_GROUPS}")
+    helped = smiles and not isinstance(fragment(smiles, scheme, nearest=True), str)
+    hint = "the table hybrid takes its nearest subgroups; " if helped else ""
+    raise CompoundError(
+        f"the subgroups of {scheme.title} cannot build {label}: {found}; {hint}{_OWN_GROUPS}"
+    )
 
 
 def _is_radical(smiles: str) -> bool:
@@ -80,7 +115,7 @@ def _refuse_salts_and_mixtures(label: str, smiles: str) -> None:
     parts = smiles.split(".")
     if any(map(_net_charge, parts)):
         raise CompoundError(
-            f"{label} is {'a salt' if len(parts) > 1 else 'an ion'}, and original UNIFAC treats "
+            f"{label} is {'a salt' if len(parts) > 1 else 'an ion'}, and UNIFAC treats "
             "only neutral molecules; for dissolved salts use unifac.aiomfac or mcm aiomfac"
         )
     if len(parts) > 1:

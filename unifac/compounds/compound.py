@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from unifac.errors import CompoundError
 from unifac.schemes import ORIGINAL, Scheme
@@ -12,11 +12,13 @@ from unifac.support.arrays import Floats
 GROUP_SOURCES = {
     "DDBST": "published by DDBST",
     "ugropy": "automatic (ugropy): fits the formula, but may be chemically doubtful",
-    "fragmentation": "automatic (thermo's patterns): fits the formula, but check it",
+    "fragmentation": "automatic, from the structure",
+    "nearest": "approximate: the nearest subgroups",
     "user": "given by you",
     "none": "identified, but not built from groups",
 }
 OwnGroups: TypeAlias = str | Mapping[Any, int]
+Nearest: TypeAlias = bool | Literal["completed"]
 _UNSTATED: Any = None
 
 
@@ -72,11 +74,25 @@ class Compound:
         return self.scheme.describe_groups(self.groups)
 
     @property
+    def approximate(self) -> bool:
+        """Whether some groups only stand in for parts that the scheme has no subgroup for."""
+        return self.groups_source == "nearest"
+
+    @property
+    def atoms(self) -> Mapping[str, int]:
+        """The count of each element, from the structure or else from the subgroups."""
+        from unifac.compounds.structure import atoms_of_groups, atoms_of_molecule
+
+        if self.smiles or not self.groups:
+            return atoms_of_molecule(self.smiles or "")
+        return atoms_of_groups(self.groups, self.scheme)
+
+    @property
     def molar_mass(self) -> float | None:
-        """M in g/mol, from the structure or else from the subgroups."""
+        """M in g/mol."""
         from unifac.compounds.structure import molar_mass_of
 
-        return molar_mass_of(self.smiles, self.groups)
+        return molar_mass_of(self.atoms)
 
     def __repr__(self) -> str:
         identity = " ".join(filter(None, (self.name, self.smiles)))
@@ -90,6 +106,7 @@ class Compound:
             "CAS": self.cas,
             "InChIKey": self.inchikey,
             "groups": self.groups_text,
+            "scheme": self.scheme.title,
             "assignment": self.assignment,
             "note": self.note,
         }

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 
-from unifac.compounds.compound import Component, Compound, OwnGroups, read_groups
+from unifac.compounds.compound import Component, Compound, Nearest, OwnGroups, read_groups
 from unifac.errors import CompoundError, UnifacWarning
 from unifac.schemes import ORIGINAL, Scheme
 from unifac.support.arrays import Floats
@@ -21,16 +21,19 @@ def find_compound(
     groups: OwnGroups | None = None,
     vapor_pressure: Callable[[Floats], Floats] | None = None,
     scheme: Scheme | None = None,
+    nearest: Nearest = False,
 ) -> Compound:
     """The compound behind a name, abbreviation, CAS number, SMILES, InChIKey or set of groups.
 
     `groups` replaces the subgroups, and then the name need not be known. `vapor_pressure` is an
     `Antoine` or a function from K to Pa. `scheme` is that of a table, by default original UNIFAC.
+    `nearest` lets the closest subgroups stand in for what has none, in any neutral organic
+    molecule; as "completed", it keeps to the main groups that the scheme's fits cover.
     A CompoundError says why a compound cannot be had.
     """
     compound = _as_given(component, groups, scheme)
-    if (scheme := scheme or compound.scheme) is not compound.scheme or not compound.groups:
-        if isinstance(built := _built(compound, scheme), str):
+    if not _suits(compound, scheme := scheme or compound.scheme, nearest):
+        if isinstance(built := _built(compound, scheme, nearest), str):
             raise CompoundError(built)
         if (compound := built).doubt:
             warnings.warn(compound.doubt, UnifacWarning, stacklevel=2)
@@ -40,14 +43,27 @@ def find_compound(
 def identify_compound(component: Component, groups: OwnGroups | None = None) -> Compound:
     """Like `find_compound`, but a molecule that original UNIFAC cannot build has no groups."""
     compound = _as_given(component, groups, None)
-    built = compound if compound.groups else _built(compound, ORIGINAL)
+    built = compound if compound.groups else _built(compound, ORIGINAL, False)
     return compound if isinstance(built, str) or built.doubt else built
 
 
-def groups_in(compound: Compound, scheme: Scheme) -> Mapping[int, int] | None:
+def groups_in(
+    compound: Compound, scheme: Scheme, nearest: Nearest = False
+) -> Mapping[int, int] | None:
     """The compound's subgroups in a scheme, or None if that cannot build it."""
-    built = compound if scheme is compound.scheme and compound.groups else _built(compound, scheme)
+    built = compound if _suits(compound, scheme, nearest) else _built(compound, scheme, nearest)
     return None if isinstance(built, str) else built.groups
+
+
+def _suits(compound: Compound, scheme: Scheme, nearest: Nearest) -> bool:
+    """Whether the groups that the compound has are the ones that are asked for."""
+    if scheme is not compound.scheme or not compound.groups:
+        return False
+    if not nearest or compound.groups_source == "user":
+        return True
+    if compound.doubt and not compound.approximate:
+        return False
+    return nearest != "completed" or scheme.completes(scheme.main_groups_of(compound.groups))
 
 
 def _as_given(component: Component, groups: OwnGroups | None, scheme: Scheme | None) -> Compound:
@@ -101,7 +117,7 @@ def _named(text: str, may_be_unknown: bool) -> tuple[Compound, bool]:
 
 
 @lru_cache(maxsize=16384)
-def _built(compound: Compound, scheme: Scheme) -> Compound | str:
+def _built(compound: Compound, scheme: Scheme, nearest: Nearest) -> Compound | str:
     """The compound with the groups of a scheme, or the reason why it has none."""
     from unifac.compounds.assignment import assign_groups
 
@@ -109,7 +125,7 @@ def _built(compound: Compound, scheme: Scheme) -> Compound | str:
     try:
         if compound.as_written is not None:
             return _by_hand(compound, compound.as_written, scheme)
-        groups, source, doubt = assign_groups(compound, scheme)
+        groups, source, doubt = assign_groups(compound, scheme, nearest)
     except CompoundError as error:
         return f"{note}. {error}" if note else str(error)
     both = ". ".join(filter(None, (note, doubt))) or None

@@ -107,14 +107,10 @@ class Network:
 
 
 def _check_elements(reaction: Reaction, change: Floats, compounds: Sequence[Compound]) -> None:
-    from unifac.compounds.structure import atoms_of_groups, atoms_of_molecule
-
     surplus: Counter[str] = Counter()
     for amount, compound in zip(change.tolist(), compounds, strict=True):
         if amount:
-            smiles = compound.smiles
-            atoms = atoms_of_molecule(smiles) if smiles else atoms_of_groups(compound.groups)
-            surplus.update({element: amount * count for element, count in atoms.items()})
+            surplus.update({element: amount * n for element, n in compound.atoms.items()})
     if wrong := [
         f"{count:+g} {element}" for element, count in surplus.items() if abs(count) > 1e-6
     ]:

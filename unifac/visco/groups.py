@@ -12,7 +12,7 @@ from numbers import Integral
 from typing import NamedTuple, TypeAlias
 
 from unifac.compounds.catalogue import read_rows
-from unifac.compounds.structure import elements, matches, molar_mass_of
+from unifac.compounds.structure import atoms_of_molecule, elements, matches, molar_mass_of
 from unifac.errors import CompoundError
 from unifac.schemes import ORIGINAL
 
@@ -70,7 +70,7 @@ class Liquid:
     @property
     def molar_mass(self) -> float | None:
         """M in g/mol."""
-        return molar_mass_of(self.smiles)
+        return molar_mass_of(atoms_of_molecule(self.smiles or ""))
 
     @property
     def groups_text(self) -> str:
