@@ -1,7 +1,8 @@
 """Components on the command line: their arguments, and what is printed of their mixture."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import combinations
 from typing import Annotated, Any
@@ -11,7 +12,8 @@ import typer
 from mcm.cli.output import print_table
 from unifac.compounds import Compound, identify_compound
 from unifac.compounds.antoine import ANTOINE_EXAMPLE, ANTOINE_FORM, Antoine
-from unifac.errors import InputError, UnifacWarning
+from unifac.compounds.identifiers import split_names
+from unifac.errors import CompoundError, InputError, UnifacWarning
 from unifac.mixture import Mixture
 from unifac.tables import DEFAULT_TABLE, TableLike
 
@@ -61,6 +63,21 @@ def by_component(
     return values
 
 
+@contextmanager
+def names_in_one_piece(components: Sequence[str]) -> Iterator[None]:
+    """Warn, or add to an error, if neighbouring arguments together form one name."""
+    hint = "; ".join(
+        f"the words {name} form one name: if you mean that compound, put it in quotes, \"{name}\""
+        for name in split_names(components)
+    )
+    try:
+        yield
+    except CompoundError as error:
+        raise CompoundError(f"{hint}. Otherwise: {error}" if hint else str(error)) from None
+    if hint:
+        warnings.warn(f"{hint}. They are read as separate components", UnifacWarning, stacklevel=3)
+
+
 def build_compounds(
     components: Sequence[str],
     groups: Sequence[str] | None = None,
@@ -68,7 +85,8 @@ def build_compounds(
 ) -> list[Compound]:
     """The components with `--groups` and `--antoine` attached, ready for any table."""
     own_groups = by_component(groups, components, "--groups")
-    compounds = {name: identify_compound(name, own_groups.get(name)) for name in components}
+    with names_in_one_piece(components):
+        compounds = {name: identify_compound(name, own_groups.get(name)) for name in components}
     for name, text in by_component(antoine, components, "--antoine").items():
         compounds[name] = replace(compounds[name], vapor_pressure=Antoine.from_text(text))
     return [compounds[name] for name in components]
@@ -102,6 +120,9 @@ def print_compounds(compounds: Sequence[Compound]) -> None:
         ("component", "SMILES", "groups: count name (id)", "assignment"),
         [(c.name, c.smiles, c.groups_text, c.assignment) for c in compounds],
     )
+    schemes = dict.fromkeys(compound.scheme.title for compound in compounds if compound.groups)
+    readings = "; ".join(compound.reading for compound in compounds if compound.reading)
+    print(f"Subgroups of {' and '.join(schemes)}." + (f" Read {readings}." if readings else ""))
     for compound in compounds:
         if compound.note:
             print(f"Note: {compound.note}.")
@@ -122,8 +143,9 @@ def print_mixture(mixture: Mixture) -> None:
 
 def compound_json(compound: Compound) -> dict[str, Any]:
     """A compound's identity and groups, for `print_json`."""
-    fields = ("name", "cas", "smiles", "inchikey", "groups", "groups_source", "note")
-    return {field: getattr(compound, field) for field in (*fields, "groups_text")}
+    fields: tuple[str, ...] = ("name", "cas", "smiles", "inchikey", "groups", "groups_source", "note")
+    fields += ("groups_text", "approximate", "reading")
+    return {field: getattr(compound, field) for field in fields} | {"scheme": compound.scheme.name}
 
 
 def mixture_json(mixture: Mixture) -> dict[str, Any]:

@@ -148,7 +148,8 @@ class _Shelf:
 
 
 def _identity(row: list[str]) -> Identity:
-    name = row[_NAME] or row[_IUPAC_NAME] or row[_CAS]
+    # Some entries have mere initials for a name.
+    name = row[_NAME] if len(row[_NAME]) > 4 else row[_IUPAC_NAME] or row[_NAME] or row[_CAS]
     return Identity(name, row[_CAS], row[_SMILES] or None, row[_INCHIKEY] or None)
 
 

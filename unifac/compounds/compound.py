@@ -44,6 +44,8 @@ class Compound:
     """The groups as they were given by hand, if no scheme was stated."""
     doubt: str | None = None
     """The end of `note` that is about the groups."""
+    reading: str | None = None
+    """What a text was taken for, unless it was the compound's own name."""
 
     def __post_init__(self) -> None:
         if self.scheme is _UNSTATED:

@@ -113,7 +113,8 @@ def _named(text: str, may_be_unknown: bool) -> tuple[Compound, bool]:
         from unifac.compounds.structure import as_amide
 
         smiles = as_amide(smiles)
-    return Compound(name, {}, cas, smiles, inchikey, "none", note=note), guessed
+    reading = None if text.strip().lower() == name.lower() else f"{text.strip()!r} as {name}"
+    return Compound(name, {}, cas, smiles, inchikey, "none", note=note, reading=reading), guessed
 
 
 @lru_cache(maxsize=16384)

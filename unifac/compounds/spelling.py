@@ -9,7 +9,8 @@ import numpy as np
 
 _TYPOGRAPHY = str.maketrans(dict.fromkeys("‐‑‒–—−", "-") | dict.fromkeys("’′", "'"))
 _GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "ω": "omega"}
-_SECOND_WORD = re.compile(r"(?<=yl)(?=(?:[a-z]+(?:ate|ide)|ether|ketone|alcohol)$)")
+_SECOND_WORD = re.compile(r"(?<=yl)-?(?=(?:[a-z]+(?:ate|ide)|ether|ketone|alcohol)$)")
+_REFRIGERANT = re.compile(r"^(?:r|hfc|hcfc|cfc)[ -]?(?=[0-9]{2,4}[a-z]{0,2}$)")
 _SHORTLIST = 100
 
 
@@ -19,10 +20,14 @@ def tidy(text: str) -> str:
 
 
 def spellings(name: str) -> list[str]:
-    """The lower-case name, and then forms of it that a database is likelier to hold."""
+    """The lower-case forms of a name to try in a database, in order."""
     plain = name.lower().translate(str.maketrans(_GREEK))
     plain = re.sub(r"(?<=[0-9]), (?=[0-9])", ",", plain.replace("sulph", "sulf").replace("_", " "))
-    forms = name.lower(), plain, _SECOND_WORD.sub(" ", plain), plain.replace("yl ", "yl")
+    # The database has `methylacetate` for the anion of methylacetic acid, so a space goes first.
+    spaced = _SECOND_WORD.sub(" ", plain, count=1)
+    forms = [spaced] if plain.endswith("ate") and " " not in plain else []
+    forms += name.lower(), plain, spaced, _SECOND_WORD.sub(" ", plain), plain.replace("yl ", "yl")
+    forms += (_REFRIGERANT.sub(prefix, plain) for prefix in ("r-", "r ", "hfc-", "freon "))
     return list(dict.fromkeys(forms))
 
 
