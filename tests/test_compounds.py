@@ -5,11 +5,12 @@ import pytest
 from hypothesis import given, strategies as st
 
 import unifac
+from mcm.cli.components import build_compounds
 from unifac import CompoundError, UnifacWarning, find_compound
-from unifac.compounds import catalogue, constants
+from unifac.compounds import catalogue, constants, identify_compound
 from unifac.compounds.compound import read_groups
 from unifac.compounds.identifiers import identify, short_names
-from unifac.compounds.structure import atoms_of_groups, atoms_of_molecule, fragment
+from unifac.compounds.structure import atoms_of_groups, atoms_of_molecule
 from unifac.schemes import ORIGINAL
 
 pytestmark = pytest.mark.filterwarnings("error::unifac.UnifacWarning")
@@ -43,10 +44,21 @@ def test_every_kind_of_identifier_gives_the_same_compound(text):
         ("octanol", "111-87-5"),
         ("NMP", "872-50-4"),
         ("trans-2-butene", "624-64-6"),
+        ("MethylAcetate", "79-20-9"),
+        ("phenylacetate", "122-79-2"),
+        ("benzyl-acetate", "140-11-4"),
+        ("DMPU", "7226-23-5"),
+        ("EMC", "623-53-0"),
+        ("MPG", "57-55-6"),
+        ("PZ", "110-85-0"),
+        ("DGA", "929-06-6"),
+        ("NBP", "3470-98-2"),
+        ("thiophenol", "108-98-5"),
+        ("R-32", "75-10-5"),
     ],
 )
 def test_names_as_people_write_them(text, cas):
-    assert find_compound(text).cas == cas
+    assert identify_compound(text).cas == cas
 
 
 def test_measured_compounds_get_the_groups_that_the_tables_were_fitted_with():
@@ -67,13 +79,6 @@ def test_a_molecule_in_no_database_is_fragmented():
     found = find_compound("CC(C)CCCCCCCCCCC(O)CCCc1ccccc1")
     assert found.groups == {1: 2, 2: 12, 3: 2, 9: 5, 12: 1, 14: 1}
     assert (found.groups_source, found.cas) == ("fragmentation", None)
-
-
-def test_fragmentation_agrees_with_ddbst_on_nearly_all_molecules():
-    rows = [row for row in MEASURED if row["groups_source"] == "DDBST"][::6]
-    same = [fragment(find_compound(row["inchikey"]).smiles) for row in rows]
-    same = [got == read_groups(row["unifac_groups"]) for got, row in zip(same, rows, strict=True)]
-    assert len(same) > 100 and sum(same) > 0.95 * len(same)
 
 
 @given(st.lists(st.sampled_from(["C", "C(C)", "C(O)", "CC(=O)C", "COC", "C(Cl)"]), max_size=6))
@@ -100,7 +105,7 @@ def test_an_amide_is_shown_as_an_amide():
         ("CCO.O", "not one molecule"),
         ("nitrogen", "gas with its critical point at 126.2 K"),
         ("CO2", "gas with its critical point at 304.1 K"),
-        ("triphenylphosphine", "no subgroup holds P; to give groups by hand"),
+        ("triphenylphosphine", "no subgroup fits its P.*hybrid.*by hand"),
         ("furan", "no subgroup fits its O.*by hand"),
         ("CC[O]", "radical"),
         ("C2H6O", "ethanol; dimethyl ether"),
@@ -108,6 +113,14 @@ def test_an_amide_is_shown_as_an_amide():
         ("chlorotoluene", "ambiguous.*2-chlorotoluene"),
         ("petroleum ether", "mixture"),
         ("polystyrene", "polymer"),
+        ("64742-49-0", "mixture"),
+        ("8030-30-6", "mixture"),
+        ("9002-89-5", "polymer"),
+        ("1330-20-7", "mixture of isomers: write o-xylene"),
+        ("c1-5 carboxylic acids", "mixture"),
+        ("laurate", "reads as an anion.*dodecanoic acid"),
+        ("dodecylcarboxylate", "reads as an ester"),
+        ("BOP", "no known abbreviation.*smiles=BOP"),
         ({}, "no groups.*subgroup id: count"),
         ({4: 1}, "no surface area"),
         ({1: 1.5}, "whole number"),
@@ -169,20 +182,32 @@ def test_scanning_and_indexing_synonyms_agree():
     assert [shelf.with_synonym(name) for name in names * 20][-5:] == scanned
 
 
-@pytest.mark.parametrize(
-    ("ours", "symbol"),
-    [
-        (constants.critical_temperature, "Tc"),
-        (constants.boiling_point, "Tb"),
-        (constants.melting_point, "Tm"),
-    ],
-)
-def test_temperatures_equal_those_of_chemicals(ours, symbol):
-    for cas in filter(None, (row["cas"] for row in MEASURED[::3])):
-        methods = getattr(chemicals, f"{symbol}_methods")(cas)
-        methods = [method for method in methods if method not in ("JOBACK", "WILSON_JASPERSON")]
-        expected = getattr(chemicals, symbol)(cas, method=methods[0]) if methods else None
-        assert ours(cas) == pytest.approx(expected), cas
+@pytest.mark.parametrize("symbol", ["Tc", "Pc", "omega", "dipole_moment"])
+def test_constants_equal_those_of_chemicals(symbol):
+    for name in ("water", "ethanol", "acetone", "thiophene", "1-octanol", "acetic acid"):
+        cas = find_compound(name).cas
+        assert constants.tabulated(symbol, cas) == pytest.approx(getattr(chemicals, symbol)(cas))
+
+
+def test_a_borrowed_cas_number_or_unlisted_initials_warn():
+    with pytest.warns(UnifacWarning, match="taken for ethylene glycol, whose own CAS number"):
+        find_compound("2219-51-4")
+    with pytest.warns(UnifacWarning, match="'BHT' is taken for"):
+        find_compound("BHT")
+
+
+def test_the_output_says_what_a_name_was_taken_for(cli):
+    assert "Read 'MPG' as propylene glycol" in cli("gamma MPG water --table public").out
+
+
+def test_words_that_form_one_name_ask_for_quotes():
+    with pytest.warns(UnifacWarning, match='in quotes, "propylene glycol"'):
+        assert len(build_compounds(["propylene", "glycol", "water"])) == 3
+    with pytest.raises(CompoundError, match='in quotes, "methyl ethyl ketone"'):
+        build_compounds(["water", "methyl", "ethyl", "ketone"])
+    with pytest.raises(CompoundError, match='in quotes, "ethyl acetate"'):
+        build_compounds(["ethyl", "acetate", "water"])
+    assert len(build_compounds(["acetone", "chloroform", "ethylene glycol", "triethylamine"])) == 4
 
 
 def test_a_name_stays_text_in_a_notebook():

@@ -14,7 +14,7 @@ from unifac.support.interpolation import PiecewiseCurve
 ETHANOL = Antoine(8.20417, 1642.89, 230.3, p_unit="mmHg", T_unit="C", T_range=(-57, 80))
 
 
-@pytest.mark.parametrize("name", ["water", "ethanol", "thiophene", "sulfolane", "furfural"])
+@pytest.mark.parametrize("name", ["water", "ethanol", "thiophene", "ethyl acetate", "furfural"])
 def test_the_fast_curve_equals_thermo_inside_and_outside_its_range(name):
     compound = find_compound(name)
     curve, reference = vapor_pressure_of(compound), VaporPressure(CASRN=compound.cas)

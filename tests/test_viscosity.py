@@ -252,7 +252,7 @@ def test_a_recalled_size_or_rule_is_declared_with_a_users_table_too(cli, tmp_pat
         for name in ("octane", "1-chlorobutane", "2-methylpentane")
     )
     assert plain == "given by you"
-    assert "R and Q of Cl: recalled" in chloride and "stand-ins: recalled" in branched
+    assert "R and Q of Cl: model-recalled" in chloride and "stand-ins: model-recalled" in branched
 
 
 def test_a_liquid_without_data_is_named_as_the_user_wrote_it():

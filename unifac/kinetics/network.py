@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from unifac.compounds import Component, Compound, find_compound
+from unifac.compounds import Component, Compound, identify_compound
 from unifac.errors import CompoundError, InputError
 from unifac.kinetics.reaction import Reaction
 from unifac.support.arrays import Floats
@@ -32,10 +32,10 @@ class Species:
             raise InputError(f"a species is named by a text, not {label!r}; define it in `species`")
         defined = _key(label) in self._definitions
         if defined:
-            compound = find_compound(self._definitions[_key(label)])
+            compound = identify_compound(self._definitions[_key(label)])
         else:
             try:
-                compound = find_compound(label)
+                compound = identify_compound(label)
             except CompoundError as error:
                 raise CompoundError(
                     f"{error}. A name of your own is defined in `species`"

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from unifac.compounds import Component, Compound, find_compound
+from unifac.compounds import Component, Compound, find_compound, identify_compound
 from unifac.compounds.constants import boiling_point, critical_temperature, melting_point
 from unifac.compounds.critical import above_critical_point
 from unifac.compounds.liquids import MOLAR_VOLUME
@@ -135,9 +135,9 @@ def water_partitioning(
         raise InputError(f"unknown model {model!r}; use unifac or saft")
     if model == "saft" and table is not None:
         raise InputError("a table applies to the model unifac only; GC-PPC-SAFT has its own groups")
-    T, compound = one_value(T, "T", "K"), find_compound(solute)
+    T, compound = one_value(T, "T", "K"), identify_compound(solute)
     water, octanol = find_compound("water"), find_compound("1-octanol")
-    if compound.groups == water.groups:
+    if compound.inchikey == water.inchikey or compound.groups == water.groups:
         raise CompoundError("name the compound that dissolves in water, not water itself")
     _check_temperature(compound, T, model)
 
@@ -148,9 +148,10 @@ def water_partitioning(
         phases, volumes = _saft_kow_phases(T)
     else:
         # Without its identity, the solvent does not count as a repeat of octanol as the solute.
-        solvent = replace(octanol, name="1-octanol (solvent)", inchikey=None)
+        key = None if compound.inchikey == octanol.inchikey else octanol.inchikey
+        solvent = replace(octanol, name="1-octanol (solvent)", inchikey=key)
         liquid = Mixture([compound, water, solvent], DEFAULT_TABLE if table is None else table)
-        phases = octanol_and_water(liquid, T)
+        compound, phases = liquid.compounds[SOLUTE], octanol_and_water(liquid, T)
         pure = [MOLAR_VOLUME.of(c.name, c.cas, np.array(T))[0] for c in (water, octanol)]
         volumes = phases[:, WATER:] @ np.array(pure)
     gamma_inf = _gamma_in_water(liquid, compound, T)

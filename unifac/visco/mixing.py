@@ -73,7 +73,7 @@ class Viscosity:
             if any(group in liquid.groups for liquid in self.components):
                 notes.append(f"R and Q of {group}: {standing}")
         if any(liquid.assignment.endswith(_STAND_INS) for liquid in self.components):
-            notes.append("The rule for stand-ins: recalled from memory; unconfirmed")
+            notes.append("The rule for stand-ins: model-recalled; unconfirmed")
         return ". ".join(notes)
 
     def __repr__(self) -> str:

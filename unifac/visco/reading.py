@@ -1,6 +1,7 @@
 """A user's table of UNIFAC-VISCO interactions, as a long list or a matrix."""
 
 import math
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -22,6 +23,7 @@ _COLUMNS = {
 }
 _LARGEST_ALPHA_K = 1e5
 _HEADER_WITHIN = 200
+_SUMMARY = re.compile(r"\W*((grand |sub-? ?)?totals?|sum|mean|average)\b|\W*[Σ∑]", re.IGNORECASE)
 
 
 class _Entry(NamedTuple):
@@ -76,9 +78,11 @@ def _groups(block: Block, column: int) -> Iterator[str]:
 
 
 def _without_notes(block: Block) -> Block:
-    """The block without lines of prose, such as a source below the table."""
+    """The block without totals, and without lines of prose such as a source below the table."""
     return block.take(
-        any(is_number(cell) or known_group(as_text(cell)) for cell in row) for row in block.rows
+        any(is_number(cell) or known_group(as_text(cell)) for cell in row)
+        and not _SUMMARY.match(next(filter(None, map(as_text, row)), ""))
+        for row in block.rows
     )
 
 
@@ -118,5 +122,7 @@ def _matrix_entries(sheet: Sheet) -> Iterator[_Entry]:
             for row, value in enumerate(block.numbers(column, _kelvin).tolist()):
                 interaction = Interaction(row_groups[row], m, value, OWN_STANDING)
                 yield _Entry(interaction, block, row, column)
+        elif _SUMMARY.match(name):
+            continue
         elif column >= labels and any(map(is_number, block.cells(column))):
             raise InputError(f"{sheet.label}, column {column + 1}: {unknown_group(name)}")
