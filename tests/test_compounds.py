@@ -197,7 +197,7 @@ def test_a_borrowed_cas_number_or_unlisted_initials_warn():
 
 
 def test_the_output_says_what_a_name_was_taken_for(cli):
-    assert "Read 'MPG' as propylene glycol" in cli("gamma MPG water --table public").out
+    assert "Read 'MPG' as propylene glycol" in cli("gamma", "MPG", "water").out
 
 
 def test_words_that_form_one_name_ask_for_quotes():

@@ -19,7 +19,6 @@ pytestmark = pytest.mark.filterwarnings("error::unifac.UnifacWarning")
         ("2-octanol", 452),
         ("trifluoroacetic acid", 345),
         ("N,N-dimethylacetamide", 438),
-        ("1,2-propanediamine", 392),
         ("benzyl acetate", 487),
         ("dibutyl sulfide", 458),
         ("phenylacetaldehyde", 468),

@@ -47,7 +47,8 @@ def _known_assignments(scheme: Scheme) -> tuple[_Assignments, _Assignments]:
     return by_key, {key[:SKELETON]: found for key, found in reversed(by_key.items())}
 
 
-def _listed(compound: Compound, scheme: Scheme, completed: bool) -> Assignment | None:
+def listed_groups(compound: Compound, scheme: Scheme, completed: bool = False) -> Assignment | None:
+    """DDBST's assignment, or that of the bundled measurements."""
     by_key, by_skeleton = _known_assignments(scheme)
     key = compound.inchikey or ""
     text, source = by_key.get(key) or by_skeleton.get(key[:SKELETON]) or ("", "")
@@ -65,7 +66,7 @@ def assign_groups(compound: Compound, scheme: Scheme, nearest: Nearest = False) 
     name, smiles, completed = compound.name, compound.smiles, nearest == "completed"
     label = f"{name} ({smiles})" if smiles and smiles != name else name
     _refuse_salts_and_mixtures(label, smiles or "")
-    if listed := _listed(compound, scheme, completed):
+    if listed := listed_groups(compound, scheme, completed):
         return listed
 
     from unifac.compounds.fragmentation import fragment

@@ -190,12 +190,17 @@ def stereoisomers(inchikey: str) -> list[Identity]:
     return _by_skeleton().get(inchikey[:SKELETON], [])
 
 
+def all_identities() -> Iterator[Identity]:
+    """Every compound in the files of `chemicals`, the common ones first."""
+    for files in _COMMON_FILES, _RARE_FILES:
+        yield from map(_identity, _shelf(files).rows())
+
+
 @cache
 def _by_skeleton() -> dict[str, list[Identity]]:
     index: dict[str, list[Identity]] = {}
-    for files in _COMMON_FILES, _RARE_FILES:
-        for row in _shelf(files).rows():
-            index.setdefault(row[_INCHIKEY][:SKELETON], []).append(_identity(row))
+    for identity in all_identities():
+        index.setdefault((identity.inchikey or "")[:SKELETON], []).append(identity)
     return index
 
 

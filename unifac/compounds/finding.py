@@ -3,12 +3,13 @@
 import re
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
 from unifac.compounds.compound import Component, Compound, Nearest, OwnGroups, read_groups
 from unifac.errors import CompoundError, UnifacWarning
-from unifac.schemes import ORIGINAL, Scheme
+from unifac.schemes import ORIGINAL, SCHEMES, Scheme
 from unifac.support.arrays import Floats
 
 # A SMILES never starts with a brace or a digit, and no name is only `subgroup:count` items.
@@ -85,7 +86,7 @@ def _as_given(component: Component, groups: OwnGroups | None, scheme: Scheme | N
 
 def _by_hand(compound: Compound, groups: OwnGroups, scheme: Scheme | None) -> Compound:
     """With these groups. A compound that is named after its groups is renamed."""
-    read_in = scheme or ORIGINAL
+    read_in = scheme or _first_to_read(groups)
     counts = read_groups(groups, read_in)
     unnamed = compound.name == compound.groups_text
     return replace(
@@ -96,6 +97,14 @@ def _by_hand(compound: Compound, groups: OwnGroups, scheme: Scheme | None) -> Co
         scheme=read_in,
         as_written=None if scheme else groups,
     )
+
+
+def _first_to_read(groups: OwnGroups) -> Scheme:
+    for scheme in SCHEMES.values():
+        with suppress(CompoundError):
+            read_groups(groups, scheme)
+            return scheme
+    return ORIGINAL
 
 
 @lru_cache(maxsize=16384)
