@@ -16,6 +16,12 @@ def _records() -> dict[str, str]:
     }
 
 
+def constant(cas: str | None, tag: str) -> str | None:
+    """The text of a single value, such as `UniquacR`."""
+    found = re.search(f'<{tag} [^>]*value="([^"]+)', _records().get(cas or "", ""))
+    return found[1] if found else None
+
+
 def equation(cas: str, tag: str) -> dict[str, float]:
     """The number `eqno`, constants `A` to `E`, `Tmin` and `Tmax` of a correlation, if any."""
     found = re.search(f"<{tag} .*?</{tag}>", _records().get(cas, ""), re.DOTALL)
