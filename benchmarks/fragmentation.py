@@ -64,7 +64,9 @@ def nearest(compounds: list[Compound]) -> None:
         found = [fragment(as_amide(str(c.smiles)), scheme, True, True) for c in compounds]
         built = [(c, f) for c, f in zip(compounds, found, strict=True) if not isinstance(f, str)]
         exact = sum(groups_in(compound, scheme) is not None for compound in compounds)
-        print(f"{scheme.title}: of {len(compounds)}, {exact} have groups, {len(built)} nearest ones")
+        print(
+            f"{scheme.title}: of {len(compounds)}, {exact} have groups, {len(built)} nearest ones"
+        )
         for compound, one in built if scheme is ORIGINAL else ():
             r = sum(scheme.subgroups[k].R * n for k, n in one.groups.items())
             ratios[bool(one.remarks)].append(r / volume(str(compound.smiles)))

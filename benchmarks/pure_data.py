@@ -32,14 +32,21 @@ def vapor_pressures(compounds: pd.DataFrame) -> None:
         if not (chosen := choose(cas, points)):
             continue
         best, doubt = chosen
-        first = next((one for one in published(cas) if one.source != "ChemSep"), None) if cas else None
+        first = (
+            next((one for one in published(cas) if one.source != "ChemSep"), None) if cas else None
+        )
         tally["have a curve"] += 1
         tally["doubtful"] += bool(doubt)
         tally["fitted to measurements"] += "ThermoML" in best.source
-        tally["none in thermo" if not first else "switched"] += not first or first.source != best.source
+        tally["none in thermo" if not first else "switched"] += (
+            not first or first.source != best.source
+        )
         if first and (boiling := boiling_consensus(cas)) and boiling.tables > 1:
             tally["with a confirmed boiling point"] += 1
-            for name, curve in ("thermo", first), ("ours, with no warning", None if doubt else best):
+            for name, curve in (
+                ("thermo", first),
+                ("ours, with no warning", None if doubt else best),
+            ):
                 low, high = (curve.ln_p(boiling.value + s) if curve else 0 for s in (-15, 15))
                 tally[f"15 K off: {name}"] += bool(curve) and not low < np.log(ATMOSPHERE) < high
         held = np.array([article == articles[0] for article in articles], bool)

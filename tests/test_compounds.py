@@ -154,7 +154,9 @@ def test_own_groups_replace_the_published_ones_and_keep_the_identity():
 
 
 @given(
-    st.dictionaries(st.sampled_from(sorted(set(ORIGINAL.subgroups) - {4})), st.integers(1, 99), min_size=1)
+    st.dictionaries(
+        st.sampled_from(sorted(set(ORIGINAL.subgroups) - {4})), st.integers(1, 99), min_size=1
+    )
 )
 def test_groups_as_text_equal_groups_as_a_dict(groups):
     assert find_compound(str(groups)).groups == groups

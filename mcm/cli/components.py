@@ -67,7 +67,7 @@ def by_component(
 def names_in_one_piece(components: Sequence[str]) -> Iterator[None]:
     """Warn, or add to an error, if neighbouring arguments together form one name."""
     hint = "; ".join(
-        f"the words {name} form one name: if you mean that compound, put it in quotes, \"{name}\""
+        f'the words {name} form one name: if you mean that compound, put it in quotes, "{name}"'
         for name in split_names(components)
     )
     try:
@@ -143,7 +143,15 @@ def print_mixture(mixture: Mixture) -> None:
 
 def compound_json(compound: Compound) -> dict[str, Any]:
     """A compound's identity and groups, for `print_json`."""
-    fields: tuple[str, ...] = ("name", "cas", "smiles", "inchikey", "groups", "groups_source", "note")
+    fields: tuple[str, ...] = (
+        "name",
+        "cas",
+        "smiles",
+        "inchikey",
+        "groups",
+        "groups_source",
+        "note",
+    )
     fields += ("groups_text", "approximate", "reading")
     return {field: getattr(compound, field) for field in fields} | {"scheme": compound.scheme.name}
 

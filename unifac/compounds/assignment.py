@@ -73,7 +73,9 @@ def assign_groups(compound: Compound, scheme: Scheme, nearest: Nearest = False) 
 
     T_critical = critical_temperature(compound.cas) or inf
     gas = T_critical < _GAS_BELOW_K
-    found = fragment(smiles, scheme, bool(nearest) and not gas, completed) if smiles else _NO_STRUCTURE
+    found = (
+        fragment(smiles, scheme, bool(nearest) and not gas, completed) if smiles else _NO_STRUCTURE
+    )
     if not isinstance(found, str):
         remarks = "; ".join(found.remarks)
         if remarks and nearest:

@@ -152,7 +152,7 @@ def _fit(own: Sequence[Witness], witnesses: Sequence[Witness]) -> list[Correlati
     T, ln_p, weights = [], [], []
     for one in witnesses:
         is_own = one.name == "measurements"
-        used = is_own | (one.T < low) | (one.T > high)
+        used = is_own | (low > one.T) | (high < one.T)
         T += one.T[used].tolist()
         ln_p += one.ln_p[used].tolist()
         weights += [one.weight / len(one.T) * (4 if is_own else 1)] * used.sum()

@@ -20,7 +20,11 @@ _CLAIMS = (
     (r"bromo|bromide", "[#35]", "a compound of bromine"),
     (r"fluoro(?!ne)|fluoride", "[#9]", "a compound of fluorine"),
     (r"\biodo|iodide", "[#53]", "a compound of iodine"),
-    (r"\b(salt|sodium|potassium|lithium|calcium|magnesium|zinc)\b", "[+,!#1;!#6;!#7;!#8]", "a salt"),
+    (
+        r"\b(salt|sodium|potassium|lithium|calcium|magnesium|zinc)\b",
+        "[+,!#1;!#6;!#7;!#8]",
+        "a salt",
+    ),
 )
 _NOT_ONE_MOLECULE = re.compile(
     r"^poly(?!ol)|polymer|\b(mixture|mixed|isomers|resins?|solution|distillates?|naphtha|"

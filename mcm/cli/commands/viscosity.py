@@ -6,7 +6,14 @@ from typing import Annotated
 import typer
 
 from mcm.cli.components import by_component, names_in_one_piece
-from mcm.cli.options import Json, MassFractions, ShownUnits, Temperature, composition, fractions_option
+from mcm.cli.options import (
+    Json,
+    MassFractions,
+    ShownUnits,
+    Temperature,
+    composition,
+    fractions_option,
+)
 from mcm.cli.output import print_json, print_table
 from unifac.compounds import identify_compound
 from unifac.support.units import Units, parse_quantity, parse_temperature, parse_units
