@@ -72,3 +72,19 @@ def test_a_file_that_fails_halfway_keeps_its_earlier_content(earlier):
         scratch.write_text("half")
         raise KeyboardInterrupt
     assert contents(earlier) == before
+
+
+def test_what_a_file_manager_left_does_not_block_a_replacement(fit, earlier):
+    for name in ".DS_Store", "Thumbs.db", "._table.csv":
+        (earlier / name).write_text("litter")
+    assert (fit.save(earlier, overwrite=True) / "table.csv").read_text().startswith("m,n,a_K")
+
+
+def test_a_path_through_a_file_gets_a_plain_message(earlier, cli):
+    through = earlier / "table.csv" / "deeper"
+    for arguments in (
+        ("vle", "ethanol", "water", "--p", "1bar", "--plot", through / "b.png"),
+        ("fit", "--out", through),
+    ):
+        run = cli(*arguments)
+        assert (run.status, "table.csv is a file and not a folder" in run.err) == (2, True)

@@ -11,6 +11,8 @@ from typing import Annotated
 import typer
 
 from mcm.cli import commands
+from mcm.cli.options import FRACTION_FLAGS
+from mcm.cli.output import tolerate_any_terminal
 from unifac import __version__
 from unifac.errors import ConvergenceError, UnifacError
 
@@ -61,7 +63,8 @@ def _run(arguments: list[str]) -> None:
         module = import_module(f"{commands.__name__}.{name}")
         app.command(name)(module.command)
         if arguments[:1] == [name]:
-            arguments = _spread_values(arguments, getattr(module, "LIST_OPTIONS", ()))
+            flags = (*FRACTION_FLAGS, *getattr(module, "LIST_OPTIONS", ()))
+            arguments = _spread_values(arguments, flags)
     app(arguments, prog_name="mcm")
 
 
@@ -71,6 +74,7 @@ def _show_warning(message: Warning | str, *_details: object, **_named: object) -
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
+    tolerate_any_terminal()
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning

@@ -1,13 +1,38 @@
 """Printing: results on standard output, progress on standard error."""
 
+import codecs
+import io
 import json
 import math
 import sys
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+
+_STAND_INS = {"°": "", "±": "+/-", "−": "-", "–": "-", "×": "x", "∞": "inf", "·": ".", "→": "->"}
+
+
+def _spelled_out(error: UnicodeError) -> tuple[str | bytes, int]:
+    """One character that the terminal lacks, as the nearest that it has: α as alpha, é as e."""
+    assert isinstance(error, UnicodeEncodeError)
+    character, end = error.object[error.start], error.start + 1
+    if "\udc80" <= character <= "\udcff":  # a byte of an argument that was never decoded
+        return character.encode("ascii", "surrogateescape"), end
+    name = unicodedata.name(character, "")
+    greek = name.split()[-1].lower() if name.startswith("GREEK") else ""
+    bare = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    return _STAND_INS.get(character, greek or bare or ascii(character)[1:-1]), end
+
+
+def tolerate_any_terminal() -> None:
+    """Let both streams print any text, whatever their encoding."""
+    codecs.register_error("mcm-spell-out", _spelled_out)
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="mcm-spell-out")
 
 
 def _plain(value: Any) -> Any:

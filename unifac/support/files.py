@@ -1,6 +1,7 @@
 """Atomic writing: a file or folder appears whole or not at all, and never replaces one unasked."""
 
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Iterator
@@ -14,6 +15,16 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 _HOW_TO_OVERWRITE = "choose another name, or pass --force (overwrite=True in Python)"
 
+_LITTER = re.compile(r"(?i)\.DS_Store|\._.*|(eh)?thumbs\.db|desktop\.ini|\.directory")
+"""What file managers leave in any folder that they show."""
+
+
+def _target(path: PathLike) -> Path:
+    target = Path(path).expanduser()
+    if blocking := next((one for one in target.parents if one.exists() and not one.is_dir()), None):
+        raise InputError(f"cannot write {target}, since {blocking} is a file and not a folder")
+    return target
+
 
 def _sibling(path: Path, role: str) -> Path:
     # The suffix is kept, because writers such as matplotlib choose the format by it.
@@ -22,7 +33,7 @@ def _sibling(path: Path, role: str) -> Path:
 
 def check_file_target(path: PathLike, overwrite: bool) -> Path:
     """Refuse now, before long work, what `atomic_file` would refuse."""
-    target = Path(path).expanduser()
+    target = _target(path)
     if target.is_dir():
         raise InputError(f"{target} is a folder; give a file name")
     if target.exists() and not target.is_file():
@@ -53,10 +64,11 @@ def write_text(path: PathLike, text: str, overwrite: bool = False) -> None:
 
 def check_folder_target(path: PathLike, overwrite: bool, replaceable: frozenset[str]) -> Path:
     """Refuse now what `atomic_folder` would: only files named in `replaceable` may be lost."""
-    target = Path(path).expanduser()
+    target = _target(path)
     if target.exists() and not target.is_dir():
         raise InputError(f"{target} is a file; give a folder name")
-    present = {entry.name for entry in target.iterdir()} if target.exists() else set()
+    entries = target.iterdir() if target.exists() else ()
+    present = {one.name for one in entries if not (one.is_file() and _LITTER.fullmatch(one.name))}
     if present and not overwrite:
         raise InputError(f"{target} already exists; {_HOW_TO_OVERWRITE}")
     if foreign := sorted(present - replaceable):
