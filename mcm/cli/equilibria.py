@@ -28,6 +28,14 @@ Data = Annotated[
     list[Path] | None,
     typer.Option("--data", metavar="FILE...", help="Plot your measurements, not the bundled ones."),
 ]
+Vapor = Annotated[
+    str | None,
+    typer.Option(
+        "--vapor",
+        help="ideal, dimers (of carboxylic acids) or virial (dimers too; to about 15 bar). "
+        "[default: the one that the table was fitted with]",
+    ),
+]
 
 
 def fractions_option(flag: str, meaning: str) -> Any:

@@ -52,7 +52,7 @@ def point_report(point: Saturation, kind: str, names: list[str], level: float) -
             columns |= liquid_columns(point.phases, bounds.get("phases"))
         print_columns(columns, level if bounds else None)
 
-    fields = _fields(point, bounds, "x", "y", "splits", "phases", "fractions")
+    fields = _fields(point, bounds, "vapor", "x", "y", "splits", "phases", "fractions")
     return Report({"kind": kind} | fields, show)
 
 
@@ -78,7 +78,9 @@ def flash_report(drum: Flash, names: list[str], level: float) -> Report:
             columns[title] = [*column, ranged(drum.fractions[k], bounds.get("fractions"), k)]
         print_columns(columns, level if bounds else None)
 
-    fields = _fields(drum, bounds, "z", "vapor_fraction", "x", "y", "splits", "phases", "fractions")
+    fields = _fields(
+        drum, bounds, "z", "vapor_fraction", "vapor", "x", "y", "splits", "phases", "fractions"
+    )
     return Report({"kind": "flash"} | fields, show)
 
 
@@ -127,7 +129,9 @@ def diagram_report(diagram: Diagram, names: list[str], level: float, thinned: bo
             elif chance is not None:
                 print("No plausible model has one either.")
 
-    fields = {"kind": "txy" if isobaric else "pxy"} | _fields(diagram, bounds, "x", "y", "splits")
+    fields = {"kind": "txy" if isobaric else "pxy"} | _fields(
+        diagram, bounds, "vapor", "x", "y", "splits"
+    )
     fields["azeotropes"] = [
         _fields(found, around, "x", "minimum_boiling", "heterogeneous", "phases")
         | {"probability": probability}

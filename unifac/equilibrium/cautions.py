@@ -1,4 +1,4 @@
-"""Warnings for results that lie outside what an ideal vapour and subcooled liquids can describe."""
+"""Warnings for results that lie outside what the vapour and subcooled liquids can describe."""
 
 import warnings
 from collections.abc import Sequence
@@ -7,11 +7,12 @@ import numpy as np
 
 from unifac.compounds import Compound
 from unifac.compounds.constants import melting_point
-from unifac.errors import UnifacWarning
+from unifac.compounds.pure import carboxyl_groups
+from unifac.errors import ExtrapolationWarning, UnifacWarning
 from unifac.support.arrays import Floats
 
-_IDEAL_UP_TO_PA = 1e6
-_ACID_SUBGROUPS = {42, 43}
+_IDEAL_UP_TO_PA = 3e5
+_VIRIAL_UP_TO_PA = 15e5
 _NOTABLE_ACID = 0.01
 _NEARLY_PURE = 0.9
 _SUBCOOLING_K = 10.0
@@ -22,15 +23,28 @@ def _warn(message: str) -> None:
     warnings.warn(message, UnifacWarning, stacklevel=3)
 
 
-def warn_of_real_vapor(compounds: Sequence[Compound], p: Floats | float, y: Floats) -> None:
-    """Warn if vapours y (..., n) at p (...) in Pa are far from the ideal gas that is assumed."""
-    if np.max(p) > _IDEAL_UP_TO_PA:
-        _warn(
-            f"the vapour is taken as an ideal gas, which is rough at {np.max(p) / 1e5:.3g} bar; "
+def warn_of_pressure(vapor: str, p: Floats | float) -> None:
+    """Warn if pressures p (...) in Pa are too high for the vapour of this name."""
+    highest = np.max(p, initial=0)
+    if vapor != "virial" and highest > _IDEAL_UP_TO_PA:
+        message = (
+            f"the vapour is taken as an ideal gas, which is rough at {highest / 1e5:.3g} bar, and "
+            'intervals do not allow for that; vapor="virial" (--vapor virial) holds to about 15 bar'
+        )
+    elif highest > _VIRIAL_UP_TO_PA:
+        message = (
+            f"the virial vapour holds to about 15 bar, and is rough at {highest / 1e5:.3g} bar; "
             "intervals do not allow for that"
         )
+    else:
+        return
+    warnings.warn(message, ExtrapolationWarning, stacklevel=3)
+
+
+def warn_of_acids(compounds: Sequence[Compound], vapor: str, y: Floats) -> None:
+    """Warn if the vapours y (..., n) hold an acid, and the vapour of this name has no dimers."""
     for compound, most in zip(compounds, y.reshape(-1, len(compounds)).max(axis=0), strict=True):
-        if most > _NOTABLE_ACID and _ACID_SUBGROUPS & set(compound.groups):
+        if vapor == "ideal" and most > _NOTABLE_ACID and carboxyl_groups(compound):
             _warn(
                 f"{compound.name} is a carboxylic acid, and the dimers in its vapour are left out; "
                 "intervals do not allow for that"

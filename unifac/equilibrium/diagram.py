@@ -11,11 +11,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from unifac.equilibrium.binary import BoilingLine, azeotropes_among, even_fractions
+from unifac.equilibrium.cautions import warn_of_pressure
 from unifac.equilibrium.lle import gap_bounds
 from unifac.equilibrium.model import ActivityModel, one_value, require_binary
 from unifac.equilibrium.raoult import Raoult, States, joined
 from unifac.equilibrium.result import Bounds, Result, numbers
-from unifac.equilibrium.vle import Saturation, Unknown, margin_bounds
+from unifac.equilibrium.vapor import vapor_name
+from unifac.equilibrium.vle import Saturation, Unknown
 from unifac.errors import ExtrapolationWarning, InputError
 from unifac.support.arrays import Floats, as_level
 
@@ -129,7 +131,9 @@ class Diagram(Saturation):
         gaps = self._line.gaps
         middles = gaps._replace(x=gaps.phases.mean(axis=1), fractions=np.full_like(gaps.x, 0.5))
         return [
-            Saturation.of(self.mixture, middles.take(np.array([i])), (), "bubble", self._unknown)
+            Saturation.of(
+                self.mixture, middles.take(np.array([i])), (), "bubble", self._unknown, self.vapor
+            )
             for i in range(len(gaps.T))
         ]
 
@@ -151,7 +155,7 @@ class Diagram(Saturation):
         level, states, unknown = as_level(level), self._states(), self._unknown
         # Each end of a gap is a dew point too, and stands for the states inside it.
         states = states._replace(x=states.phases[:, 0])
-        low, high = margin_bounds(self.mixture, states, "dew", unknown, level)
+        low, high = self._margin_bounds(states, "dew", level)
         # The margin is linear, and so overshoots where a liquid is close to splitting. But no
         # mixture condenses at a lower T, or a higher p, than that at which it boils.
         x1, at = self._sampled_states().x[:, 0], getattr(states, unknown)
@@ -181,8 +185,10 @@ class Diagram(Saturation):
         }
 
 
-def _boiling_line(mix: ActivityModel, unknown: Unknown, given: float, points: int) -> BoilingLine:
-    raoult = Raoult.of(mix)
+def _boiling_line(
+    mix: ActivityModel, unknown: Unknown, given: float, points: int, vapor: str
+) -> BoilingLine:
+    raoult = Raoult.of(mix, vapor)
     require_binary(mix, "a diagram, or a search for azeotropes,")
     if not isinstance(points, Integral) or not 2 <= points <= MOST_POINTS:
         raise InputError(f"points must be a whole number from 2 to {MOST_POINTS:,}, not {points!r}")
@@ -208,29 +214,32 @@ def _check_boiling_range(raoult: Raoult, states: States) -> None:
             )
 
 
-def txy(mix: ActivityModel, p: float, points: int = 101) -> Diagram:
+def txy(mix: ActivityModel, p: float, points: int = 101, *, vapor: str | None = None) -> Diagram:
     """The T-x-y diagram of a binary at p in Pa.
 
     It has `points` evenly spaced liquids, the ends of each gap, and more where y changes fast.
     """
-    line = _boiling_line(mix, "T", p, points)
+    line = _boiling_line(mix, "T", p, points, vapor := vapor_name(mix, vapor))
     states = line.tie_lines()
     _check_boiling_range(line.raoult, states)
-    return Diagram(mix, *states, "bubble", "T", line)
+    warn_of_pressure(vapor, states.p)
+    return Diagram(mix, *states, "bubble", "T", line, vapor=vapor)
 
 
-def pxy(mix: ActivityModel, T: float, points: int = 101) -> Diagram:
+def pxy(mix: ActivityModel, T: float, points: int = 101, *, vapor: str | None = None) -> Diagram:
     """The p-x-y diagram of a binary at T in K, with its points placed as in `txy`."""
-    line = _boiling_line(mix, "p", T, points)
-    return Diagram(mix, *line.tie_lines(), "bubble", "p", line)
+    line = _boiling_line(mix, "p", T, points, vapor := vapor_name(mix, vapor))
+    states = line.tie_lines()
+    warn_of_pressure(vapor, states.p)
+    return Diagram(mix, *states, "bubble", "p", line, vapor=vapor)
 
 
 def azeotropes(
-    mix: ActivityModel, *, T: float | None = None, p: float | None = None
+    mix: ActivityModel, *, T: float | None = None, p: float | None = None, vapor: str | None = None
 ) -> list[Azeotrope]:
     """The azeotropes of a binary at either T in K or p in Pa, by rising x1. There may be none."""
     if T is not None and p is None:
-        return pxy(mix, T, _AZEOTROPE_GRID).azeotropes
+        return pxy(mix, T, _AZEOTROPE_GRID, vapor=vapor).azeotropes
     if p is not None and T is None:
-        return txy(mix, p, _AZEOTROPE_GRID).azeotropes
+        return txy(mix, p, _AZEOTROPE_GRID, vapor=vapor).azeotropes
     raise InputError("give either T in K or p in Pa, as in azeotropes(mix, p=101325)")

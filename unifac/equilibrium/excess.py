@@ -4,11 +4,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unifac.equilibrium.model import ActivityModel, composition, ln_gamma_of, overflow
+from unifac.models.vapor import GAS_CONSTANT as GAS_CONSTANT
 from unifac.support.arrays import Floats, as_positive, state_shape
 
-GAS_CONSTANT = 8.31446261815324
-
-_STEP = 1e-5
+_STEP = 1e-3
+_STENCIL = {-2: 1 / 12, -1: -8 / 12, 1: 8 / 12, 2: -1 / 12}
+"""A derivative of fourth order: its wide step keeps rounding out of the result."""
 
 
 def excess_gibbs(mix: ActivityModel, T: ArrayLike, x: ArrayLike) -> Floats:
@@ -20,8 +21,8 @@ def excess_gibbs(mix: ActivityModel, T: ArrayLike, x: ArrayLike) -> Floats:
 def excess_enthalpy(mix: ActivityModel, T: ArrayLike, x: ArrayLike) -> Floats:
     """hE = -R T^2 d(gE / RT) / dT (...) in J/mol (Gibbs-Helmholtz), at T (...) in K and x."""
     T = as_positive(T, "T", "K")
-    colder, warmer = (_reduced_gibbs(mix, T * (1 + step), x) for step in (-_STEP, _STEP))
-    return GAS_CONSTANT * T * (colder - warmer) / (2 * _STEP)
+    rise = sum(w * _reduced_gibbs(mix, T * (1 + k * _STEP), x) for k, w in _STENCIL.items())
+    return -GAS_CONSTANT * T * rise / _STEP
 
 
 @np.errstate(all="ignore")

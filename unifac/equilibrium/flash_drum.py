@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from unifac.equilibrium.cautions import warn_of_pressure
 from unifac.equilibrium.lle import Liquids, liquid_bounds
 from unifac.equilibrium.medium import Medium
 from unifac.equilibrium.model import ActivityModel, one_composition, one_value
 from unifac.equilibrium.phases import Feeds, stable_phases
 from unifac.equilibrium.raoult import Raoult
 from unifac.equilibrium.result import Bounds, Result, Scatter, model_count, numbers
+from unifac.equilibrium.vapor import vapor_name
+from unifac.models.vapor import IDEAL_GAS
 from unifac.support.arrays import Floats, as_level
-from unifac.support.newton import ln_fractions, ln_sum
+from unifac.support.newton import ln_fractions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,18 +35,21 @@ class _Drum(NamedTuple):
 @np.errstate(all="ignore")
 def _settled(raoult: Raoult, T: float, p: float, z: Floats) -> _Drum:
     kelvin, feed = np.array([T]), z[None]
-    ln_reduced_p = np.log(p) - raoult.ln_p_sat(kelvin)
+    ln_p_sat, vapor = raoult.ln_p_sat(kelvin), raoult.vapor
     dew = raoult.dew_pressure(kelvin, feed)
     if p <= dew.p[0]:
         return _Drum(1.0, z, Liquids(dew.x, np.zeros(1)))
-    feeds = Feeds(Medium(raoult.ln_gamma), kelvin, ln_fractions(feed), ln_reduced_p)
+    real = Medium(lambda T, y: vapor.ln_correction(T, np.full_like(T, p), y, ln_p_sat[0]))
+    feeds = Feeds(Medium(raoult.ln_gamma), kelvin, ln_fractions(feed), np.log(p) - ln_p_sat)
+    if vapor is not IDEAL_GAS:
+        feeds = replace(feeds, real_vapor=real)
     phases = stable_phases(feeds)
-    ln_y = np.where(z > 0, feeds.plane(phases) - ln_reduced_p, -np.inf)[0]
+    _, y = raoult.over(kelvin, np.where(z > 0, feeds.plane(phases), -np.inf))
     x, amounts = phases.liquids(feed)
     if not amounts.any():
         return _Drum(1.0, z, Liquids(dew.x, np.zeros(1)))
     vapor_fraction = float(phases.amounts[phases.is_vapor].sum())
-    return _Drum(vapor_fraction, np.exp(ln_y - ln_sum(ln_y)), Liquids(x[0], amounts[0]))
+    return _Drum(vapor_fraction, y[0], Liquids(x[0], amounts[0]))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,6 +58,7 @@ class Flash(Result):
 
     The vapour has the amount `vapor_fraction` and the composition `y`, None if there is none. The
     k liquids, perhaps none, have the amounts `fractions` (k,) and compositions `phases` (k, n).
+    `vapor` names the model of the vapour.
     """
 
     T: float
@@ -61,6 +68,7 @@ class Flash(Result):
     y: Floats | None
     phases: Floats
     fractions: Floats
+    vapor: str = "ideal"
 
     @property
     def x(self) -> Floats | None:
@@ -74,7 +82,7 @@ class Flash(Result):
 
     def interval(self, level: float = 0.9) -> dict[str, Bounds]:
         """(low, high) of "vapor_fraction", and of "y", "phases" and "fractions" where present."""
-        level, raoult = as_level(level), Raoult.of(self.mixture)
+        level, raoult = as_level(level), Raoult.of(self.mixture, self.vapor)
         scatter = Scatter.of(
             self.mixture,
             lambda model: _settled(raoult.with_liquid(model), self.T, self.p, self.z),
@@ -113,12 +121,16 @@ class Flash(Result):
         return "Flash", facts
 
 
-def flash(mix: ActivityModel, T: float, p: float, z: ArrayLike) -> Flash:
+def flash(
+    mix: ActivityModel, T: float, p: float, z: ArrayLike, *, vapor: str | None = None
+) -> Flash:
     """The phases into which a feed with mole fractions z (n,) settles at T in K and p in Pa."""
-    raoult = Raoult.of(mix)
+    raoult = Raoult.of(mix, vapor := vapor_name(mix, vapor))
     T, p, feed = one_value(T, "T", "K"), one_value(p, "p", "Pa"), one_composition(mix, z)
     raoult.check(np.array([T]), feed[None])
     vapor_fraction, y, (phases, fractions) = _settled(raoult, T, p, feed)
     present = fractions > 0
-    vapor = y if vapor_fraction > 0 else None
-    return Flash(mix, T, p, feed, vapor_fraction, vapor, phases[present], fractions[present])
+    if vapor_fraction > 0:
+        warn_of_pressure(vapor, p)
+    gas = y if vapor_fraction > 0 else None
+    return Flash(mix, T, p, feed, vapor_fraction, gas, phases[present], fractions[present], vapor)

@@ -64,16 +64,20 @@ class Phases:
 
 @dataclass(frozen=True)
 class Feeds:
-    """S closed systems: T (S,), ln z (S, n) and, if a vapour may form, ln(p / p_sat) (S, n)."""
+    """S closed systems: T (S,), ln z (S, n) and, if a vapour may form, ln(p / p_sat) (S, n).
+
+    `real_vapor` has ln Phi as its ln gamma, if the vapour is no ideal gas.
+    """
 
     medium: Medium
     T: Floats
     ln_z: Floats
     vapor: Floats | None = None
+    real_vapor: Medium | None = None
 
     def __getitem__(self, rows: Rows | NDArray[np.bool_]) -> Feeds:
         vapor = None if self.vapor is None else self.vapor[rows]
-        return Feeds(self.medium, self.T[rows], self.ln_z[rows], vapor)
+        return Feeds(self.medium, self.T[rows], self.ln_z[rows], vapor, self.real_vapor)
 
     def unsplit(self) -> Phases:
         """Each feed as one liquid."""
@@ -82,9 +86,11 @@ class Feeds:
 
     def potentials(self, phases: Phases) -> Floats:
         """ln activity (S, K, n), on the scale of the pure liquids."""
-        values = self.medium.ln_gamma(self.T[:, None], np.exp(phases.ln_x))
+        T, x = self.T[:, None], np.exp(phases.ln_x)
+        values = self.medium.ln_gamma(T, x)
         if self.vapor is not None:
-            values = np.where(phases.is_vapor[..., None], self.vapor[:, None], values)
+            ln_phi = self.real_vapor.ln_gamma(T, x) if self.real_vapor else 0
+            values = np.where(phases.is_vapor[..., None], self.vapor[:, None] + ln_phi, values)
         return phases.ln_x + values
 
     def plane(self, phases: Phases) -> Floats:
@@ -134,10 +140,13 @@ def _propose(feeds: Feeds, phases: Phases) -> tuple[Floats, Phases]:
     distance, ln_w = lowest_liquid(feeds.medium, feeds.T, plane)
     boils = np.zeros(len(plane), dtype=bool)
     if feeds.vapor is not None:
-        ln_total = newton.ln_sum(plane - feeds.vapor)
-        boils = -ln_total[:, 0] < distance
-        distance = np.minimum(distance, -ln_total[:, 0])
-        ln_w = np.where(boils[:, None], plane - feeds.vapor - ln_total, ln_w)
+        if feeds.real_vapor:
+            height, ln_y = lowest_liquid(feeds.real_vapor, feeds.T, plane - feeds.vapor)
+        else:
+            height = -newton.ln_sum(plane - feeds.vapor)[:, 0]
+            ln_y = plane - feeds.vapor + height[:, None]
+        boils = height < distance
+        distance, ln_w = np.minimum(distance, height), np.where(boils[:, None], ln_y, ln_w)
     return distance, Phases(np.zeros((len(plane), 1)), ln_w[:, None], boils[:, None])
 
 
@@ -214,7 +223,12 @@ def _newton_step(
     states, slots, count = potentials.shape
     size, x = slots * count, np.exp(phases.ln_x)
     slopes = feeds.medium.slopes(feeds.T[:, None], phases.ln_x, potentials - phases.ln_x)
-    slopes[phases.is_vapor | (phases.amounts == 0)] = 0
+    slopes[phases.is_vapor] = 0
+    if feeds.real_vapor:
+        ln_phi = feeds.real_vapor.ln_gamma(feeds.T[:, None], x)
+        of_vapor = feeds.real_vapor.slopes(feeds.T[:, None], phases.ln_x, ln_phi)
+        slopes[phases.is_vapor] = of_vapor[phases.is_vapor]
+    slopes[phases.amounts == 0] = 0
     within = np.eye(count) - x[:, :, None, :] + slopes + feeds.medium.stiffness(phases.ln_x)
     response = np.einsum("skij,kl->skilj", within, np.eye(slots)).reshape(states, size, size)
 

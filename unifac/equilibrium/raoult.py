@@ -19,7 +19,8 @@ from unifac.equilibrium.medium import Medium
 from unifac.equilibrium.model import ActivityModel, LnGamma, ln_gamma_of, overflow
 from unifac.equilibrium.phases import Feeds, Phases, settle, stable_phases
 from unifac.equilibrium.stability import lowest_liquid
-from unifac.errors import InputError
+from unifac.equilibrium.vapor import vapor_name, vapor_of
+from unifac.errors import ConvergenceError, InputError
 from unifac.models.vapor import IDEAL_GAS, Vapor
 from unifac.support.arrays import Floats
 from unifac.support.newton import ABSENT, ln_fractions, ln_sum
@@ -76,13 +77,14 @@ class Raoult:
     vapor: Vapor = IDEAL_GAS
 
     @staticmethod
-    def of(mix: ActivityModel) -> Raoult:
-        """The mixture's liquid, with the vapour pressures of its compounds."""
+    def of(mix: ActivityModel, vapor: str | None = None) -> Raoult:
+        """The mixture's liquid, its vapour pressures, and this vapour or else its own."""
         ln_gamma = ln_gamma_of(mix)
         compounds: Sequence[Compound] = getattr(mix, "compounds", ())
         if not compounds:
             raise InputError("a vapour needs vapour pressures: give the model `compounds`")
-        return Raoult(ln_gamma, tuple(map(vapor_pressure_of, compounds)))
+        curves = tuple(map(vapor_pressure_of, compounds))
+        return Raoult(ln_gamma, curves, vapor_of(vapor_name(mix, vapor), compounds))
 
     def with_liquid(self, model: ActivityModel) -> Raoult:
         """The same vapour over another model of the liquid."""
@@ -101,6 +103,11 @@ class Raoult:
     def over(self, T: Floats, ln_a: Floats) -> tuple[Floats, Floats]:
         """ln p (S,) and y (S, n) over liquids with these ln activities."""
         return self.vapor.over(T, ln_a, self.ln_p_sat(T))
+
+    def ln_activity_ratio(self, T: Floats, p: Floats, y: Floats) -> Floats:
+        """ln(a / y) (S, n) of the liquids under the vapours y."""
+        ln_p_sat = self.ln_p_sat(T)
+        return np.log(p)[..., None] + self.vapor.ln_correction(T, p, y, ln_p_sat) - ln_p_sat
 
     @np.errstate(all="ignore")
     def bubble_pressure(self, T: Floats, x: Floats) -> States:
@@ -143,7 +150,20 @@ class Raoult:
             raise overflow(T[~finite][0])
         # Far enough below zero that no vapour pressure or gamma makes an absent component count.
         ln_y = np.where(y > 0, np.log(y), 4 * np.log(ABSENT))
-        ln_p, ln_x = lowest_liquid(Medium(self.ln_gamma), T, ln_y - self.ln_p_sat(T))
+        medium = Medium(self.ln_gamma)
+        ln_p, ln_x = lowest_liquid(medium, T, ln_y - self.ln_p_sat(T))
+
+        def supersaturation(ln_p: Floats) -> Floats:
+            nonlocal ln_x
+            plane = ln_y + self.ln_activity_ratio(T, np.exp(ln_p), y)
+            distance, ln_x = lowest_liquid(medium, T, plane)
+            return -distance
+
+        if self.vapor is not IDEAL_GAS:
+            slope = self.vapor.compressibility(T, np.exp(ln_p), y)
+            ln_p, found = rising_root(supersaturation, ln_p, slope, longest_step=1, tolerance=1e-10)
+            if not found.all():
+                raise ConvergenceError(f"the dew point did not converge at {T[~found][0]:g} K")
         x = np.exp(ln_x) * (y > 0)
         return States(T, np.exp(ln_p), x, y, x[:, None], np.ones((len(T), 1)))
 

@@ -152,6 +152,8 @@ class Result:
             title += f" of {' + '.join(getattr(self.mixture, 'names', ()))}"
             labels = ", ".join(table.scheme.pair_label(*pair) for pair in self.predicted_pairs)
             facts |= {"table": table.name, "predicted pairs": labels or "none"}
+            if (vapor := getattr(self, "vapor", "ideal")) != "ideal":
+                facts["vapour"] = vapor
             if not has_intervals(self.mixture):
                 facts["interval"] = "none, as the table carries no posterior"
         return title, facts

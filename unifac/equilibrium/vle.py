@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from unifac.equilibrium.cautions import warn_of_pressure
 from unifac.equilibrium.lle import Liquids, liquid_bounds
 from unifac.equilibrium.model import ActivityModel, composition
 from unifac.equilibrium.raoult import T_LIMITS, Raoult, States, joined
 from unifac.equilibrium.result import Bounds, Result, Scatter, model_count, numbers, uncertainty_of
+from unifac.equilibrium.vapor import vapor_name
 from unifac.errors import InputError
 from unifac.support.arrays import Floats, as_level, as_positive, blocks, state_shape
 
@@ -55,6 +57,7 @@ class Saturation(Result):
 
     Where x `splits`, it is the mean of the liquids `phases` (..., k, n), whose shares are
     `fractions` (..., k). A state with fewer than k liquids repeats its first, with share zero.
+    `vapor` names the model of the vapour.
     """
 
     T: Floats
@@ -65,15 +68,21 @@ class Saturation(Result):
     fractions: Floats
     _kind: Kind
     _unknown: Unknown
+    vapor: str = field(default="ideal", kw_only=True)
     _scatters: dict[int, Scatter[States]] = field(default_factory=dict, init=False)
 
     @staticmethod
     def of(
-        mix: ActivityModel, states: States, shape: tuple[int, ...], kind: Kind, unknown: Unknown
+        mix: ActivityModel,
+        states: States,
+        shape: tuple[int, ...],
+        kind: Kind,
+        unknown: Unknown,
+        vapor: str,
     ) -> Saturation:
         """The result for a flat list of states, which take this shape."""
         T, p, x, y, phases, shares = (v.reshape(shape + v.shape[1:])[()] for v in states)
-        return Saturation(mix, T, p, x, y, phases, shares, kind, unknown)
+        return Saturation(mix, T, p, x, y, phases, shares, kind, unknown, vapor=vapor)
 
     @property
     def splits(self) -> NDArray[np.bool_]:
@@ -131,7 +140,7 @@ class Saturation(Result):
 
     def _scatter(self, level: float) -> Scatter[States]:
         if (count := model_count(level)) not in self._scatters:
-            raoult, sampled = Raoult.of(self.mixture), self._sampled_states()
+            raoult, sampled = Raoult.of(self.mixture, self.vapor), self._sampled_states()
             self._scatters[count] = Scatter.of(
                 self.mixture, lambda model: self._solve(raoult.with_liquid(model), sampled), count
             )
@@ -157,13 +166,36 @@ class Saturation(Result):
         states, scatter, unknown = self._sampled_states(), self._scatter(level), self._unknown
         at = getattr(states, unknown)
         spread = scatter.bounds(lambda other: getattr(other, unknown), at, level)
-        margin = margin_bounds(self.mixture, states, self._kind, unknown, level)
-        floor = margin_bounds(self.mixture, states, "pure", unknown, level)
+        margin = self._margin_bounds(states, self._kind, level)
+        floor = self._margin_bounds(states, "pure", level)
         splitting = np.mean([other.splits for other in scatter.solutions], axis=0)
         weight = np.where(states.splits, 1, np.minimum(splitting / (1 - level), 1))
         widths = np.abs(np.log(np.array([margin, spread, floor]) / at))
         below, above = (1 - weight) * widths[0] + weight * np.hypot(widths[1], widths[2])
         return at * np.exp(-below), at * np.exp(above)
+
+    @np.errstate(all="ignore")
+    def _margin_bounds(self, states: States, kind: Kind | Literal["pure"], level: float) -> Bounds:
+        """Bounds (S,) of T or p from the table's calibrated margin of ln p.
+
+        By Gibbs-Duhem, errors in ln gamma count with the weights y at fixed x, and x at fixed y.
+        """
+        T, p, x, y, *_ = states
+        at, weights = x, x if kind == "dew" else y
+        leading = weights
+        if kind == "pure":
+            at = leading = np.eye(x.shape[1])[y.argmax(axis=1)]
+        margin = uncertainty_of(self.mixture).ln_pressure_margin(T, at, leading, level)
+        # How far T or p must move to make up for that, with the heats of the pure liquids.
+        ratio = Raoult.of(self.mixture, self.vapor).ln_activity_ratio
+        up, down = (
+            ratio(T, p * step, y) if self._unknown == "p" else ratio(T / step, p, y)
+            for step in (1.0001, 1 / 1.0001)
+        )
+        shift = margin * 2 * np.log(1.0001) / np.vecdot(weights, up - down)
+        if self._unknown == "p":
+            return p * np.exp(-shift), p * np.exp(shift)
+        return T / (1 + shift), T / np.maximum(1 - shift, T / T_LIMITS[1])
 
     def _is_small(self) -> bool:
         return np.size(self.T) == 1
@@ -178,31 +210,15 @@ class Saturation(Result):
         return f"{self._kind.capitalize()} point{'s' * (np.size(self.T) != 1)}", facts
 
 
-@np.errstate(all="ignore")
-def margin_bounds(
-    mix: ActivityModel, states: States, kind: Kind | Literal["pure"], unknown: Unknown, level: float
-) -> Bounds:
-    """Bounds (S,) of T or p from the table's calibrated margin of ln p.
-
-    By Gibbs-Duhem, errors in ln gamma move ln p with weights y at fixed x, and x at fixed y.
-    """
-    raoult = Raoult.of(mix)
-    x, weights = states.x, states.x if kind == "dew" else states.y
-    if kind == "pure":
-        x = weights = np.eye(x.shape[1])[states.y.argmax(axis=1)]
-    margin = uncertainty_of(mix).ln_pressure_margin(states.T, x, weights, level)
-    if unknown == "p":
-        return states.p * np.exp(-margin), states.p * np.exp(margin)
-    # Clausius-Clapeyron, with the heat of vaporisation of the pure liquids.
-    rise = raoult.ln_p_sat(states.T * 1.0001) - raoult.ln_p_sat(states.T / 1.0001)
-    shift = margin * 2e-4 / np.vecdot(states.x if kind == "dew" else states.y, rise)
-    return states.T / (1 + shift), states.T / np.maximum(1 - shift, states.T / T_LIMITS[1])
-
-
 def _saturation(
-    mix: ActivityModel, kind: Kind, unknown: Unknown, condition: ArrayLike, fractions: ArrayLike
+    mix: ActivityModel,
+    kind: Kind,
+    unknown: Unknown,
+    condition: ArrayLike,
+    fractions: ArrayLike,
+    vapor: str | None,
 ) -> Saturation:
-    raoult = Raoult.of(mix)
+    raoult = Raoult.of(mix, vapor := vapor_name(mix, vapor))
     name, unit = ("T", "K") if unknown == "p" else ("p", "Pa")
     given = as_positive(condition, name, unit)
     z = composition(mix, fractions, "mole fractions" if kind == "bubble" else "vapour fractions")
@@ -216,24 +232,37 @@ def _saturation(
         raoult.check(states.T, z)
     if not ((states.p > 0) & (states.p < np.inf)).all():
         raise InputError("the pressure is beyond the range of a float; temperatures are in kelvin")
-    return Saturation.of(mix, states, shape, kind, unknown)
+    warn_of_pressure(vapor, states.p)
+    return Saturation.of(mix, states, shape, kind, unknown, vapor)
 
 
-def bubble_pressure(mix: ActivityModel, T: ArrayLike, x: ArrayLike) -> Saturation:
-    """The pressure at which a liquid x (..., n) starts to boil at T (...) in K, and its vapour."""
-    return _saturation(mix, "bubble", "p", T, x)
+def bubble_pressure(
+    mix: ActivityModel, T: ArrayLike, x: ArrayLike, *, vapor: str | None = None
+) -> Saturation:
+    """The pressure at which a liquid x (..., n) starts to boil at T (...) in K, and its vapour.
+
+    Here and in all functions with a vapour, `vapor` is "ideal", "dimers" or "virial". By default it
+    is the one that the table was fitted with.
+    """
+    return _saturation(mix, "bubble", "p", T, x, vapor)
 
 
-def bubble_temperature(mix: ActivityModel, p: ArrayLike, x: ArrayLike) -> Saturation:
+def bubble_temperature(
+    mix: ActivityModel, p: ArrayLike, x: ArrayLike, *, vapor: str | None = None
+) -> Saturation:
     """The temperature at which a liquid x (..., n) starts to boil at p (...) in Pa."""
-    return _saturation(mix, "bubble", "T", p, x)
+    return _saturation(mix, "bubble", "T", p, x, vapor)
 
 
-def dew_pressure(mix: ActivityModel, T: ArrayLike, y: ArrayLike) -> Saturation:
+def dew_pressure(
+    mix: ActivityModel, T: ArrayLike, y: ArrayLike, *, vapor: str | None = None
+) -> Saturation:
     """The pressure at which a vapour y (..., n) starts to condense at T (...) in K."""
-    return _saturation(mix, "dew", "p", T, y)
+    return _saturation(mix, "dew", "p", T, y, vapor)
 
 
-def dew_temperature(mix: ActivityModel, p: ArrayLike, y: ArrayLike) -> Saturation:
+def dew_temperature(
+    mix: ActivityModel, p: ArrayLike, y: ArrayLike, *, vapor: str | None = None
+) -> Saturation:
     """The temperature at which a vapour y (..., n) starts to condense at p (...) in Pa."""
-    return _saturation(mix, "dew", "T", p, y)
+    return _saturation(mix, "dew", "T", p, y, vapor)

@@ -1,7 +1,7 @@
 """Roots of many rising functions at once.
 
-SciPy's `elementwise.find_root` needs a bracket first, and each evaluation here may be a phase
-split. Secants from a physical slope need fewer, and can walk to the nearest of several roots.
+SciPy's `elementwise.find_root` is slower on bubble points, since it needs a bracket first. Nor can
+it walk to the nearest of several roots, as the salts need.
 """
 
 from collections.abc import Callable

@@ -10,7 +10,7 @@ from mcm.cli.components import Components, OwnAntoine, OwnGroups
 from mcm.cli.options import Force, Json, Level, Tables
 from mcm.cli.vle_reports import diagram_report, flash_report, point_report
 from unifac import equilibrium
-from unifac.equilibrium.cautions import warn_of_real_vapor
+from unifac.equilibrium.cautions import warn_of_acids
 from unifac.equilibrium.diagram import Diagram
 from unifac.errors import InputError
 from unifac.mixture import Mixture
@@ -36,6 +36,7 @@ def command(
     ] = None,
     z: Annotated[list[float] | None, shared.fractions_option("--z", "A feed to flash.")] = None,
     table: Tables = None,
+    vapor: shared.Vapor = None,
     level: Level = 0.9,
     points: Annotated[int | None, typer.Option("--points", help=_POINTS)] = None,
     plot: shared.Plot = None,
@@ -69,20 +70,24 @@ def command(
 
     def solve(mixture: Mixture) -> shared.Report:
         if z:
-            result = equilibrium.flash(mixture, conditions[0], conditions[1], fractions[0])
+            result = equilibrium.flash(
+                mixture, conditions[0], conditions[1], fractions[0], vapor=vapor
+            )
             return flash_report(result, mixture.names, level)
         if given:
             bubble = equilibrium.bubble_temperature if isobaric else equilibrium.bubble_pressure
             dew = equilibrium.dew_temperature if isobaric else equilibrium.dew_pressure
-            point = (bubble if x else dew)(mixture, conditions[0], fractions[0])
+            point = (bubble if x else dew)(mixture, conditions[0], fractions[0], vapor=vapor)
             return point_report(point, "bubble" if x else "dew", mixture.names, level)
         draw = equilibrium.txy if isobaric else equilibrium.pxy
-        diagrams.append(draw(mixture, conditions[0], 101 if points is None else points))
+        diagrams.append(
+            draw(mixture, conditions[0], 101 if points is None else points, vapor=vapor)
+        )
         return diagram_report(diagrams[-1], mixture.names, level, thinned=points is None)
 
     reports = shared.reports_of(mixtures, solve)
     if (first := reports[0].fields)["y"] is not None:
-        warn_of_real_vapor(mixtures[0].compounds, first["p_Pa"], first["y"])
+        warn_of_acids(mixtures[0].compounds, first["vapor"], first["y"])
     if plot is not None:
         from mcm.plots.diagrams import vle_diagram
         from mcm.plots.figure import save_figure
