@@ -137,7 +137,7 @@ def test_diagrams_of_different_things_are_not_overlaid():
         ("gamma ethanol water --T 190K", None),
         ("vle ethanol water --p 30bar --x 0.5", "ideal gas"),
         ("vle ethanol water --p 30bar --T 300 --z 0.5", None),
-        ("vle CC(=O)O water --p 1atm", "dimers"),
+        ("vle CC(=O)O water --p 1atm --vapor ideal", "dimers"),
         ("vle ethanol water --p 1atm", None),
         ("lle naphthalene water", "naphthalene melts at 353 K"),
         ("lle naphthalene water --T 90C", None),
