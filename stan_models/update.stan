@@ -4,10 +4,11 @@ functions {
 }
 data {
   int<lower=2> G;                     // main groups
-  vector[G * G] a_prior;              // K, flattened
-  int<lower=1> P;                     // cells that may move
-  array[G * G] int<lower=1, upper=P + 1> place;  // of each cell among them; P + 1 if it may not
-  // A square root of their prior covariance, in K. It is rotated so that the posterior of z is
+  int<lower=1> P;                     // coefficients that may move
+  // The place of each cell's a and b among them; P + 1 if it may not move.
+  array[G * G] int<lower=1, upper=P + 1> a_place;
+  array[G * G] int<lower=1, upper=P + 1> b_place;
+  // A square root of their prior covariance. It is rotated so that the posterior of z is
   // nearly uncorrelated, which is what a mean-field Gaussian can describe.
   matrix[P, P] directions;
   #include measurements.standata
@@ -19,7 +20,8 @@ parameters {
 }
 model {
   vector[P + 1] shift = append_row(directions * z, 0);
-  vector[G * G] a_measured = a_prior + shift[place];
+  vector[G * G] a_measured = shift[a_place];
+  vector[G * G] b_measured = shift[b_place];
   #include measurements.stanresiduals
   z ~ std_normal();
   // Hyperbolic: normal near zero, with exponential tails. A stray point has a bounded pull, and a

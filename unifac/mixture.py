@@ -142,7 +142,7 @@ class Mixture:
         if (found := self.liquid.uncertainty) is None:
             raise NoUncertaintyError(
                 f"table {self.table.name!r} carries no posterior, so it gives no interval; "
-                "use filled, refit, paper or a fit's folder"
+                f"use {', '.join(self.table.scheme.fitted)} or a fit's folder"
             )
         return found
 

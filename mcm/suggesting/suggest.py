@@ -15,17 +15,18 @@ from numpy.typing import ArrayLike
 from mcm.measurements import bundled_measurements
 from mcm.scoring.systems import as_count
 from mcm.suggesting.information import Pair, Reading, Target
-from unifac.compounds import Component, Compound
+from unifac.compounds import Component, Compound, groups_in
 from unifac.compounds.constants import boiling_point, critical_temperature, melting_point
 from unifac.compounds.vapor_pressure import vapor_pressure_of
 from unifac.equilibrium.binodal import binary_split
+from unifac.equilibrium.vapor import vapor_of
 from unifac.errors import CompoundError, InputError, MissingParameterError, UnifacWarning
 from unifac.mixture import Mixture
 from unifac.screening.solvents import solvent_entries
 from unifac.support.arrays import Floats, as_fractions, as_positive
 from unifac.support.display import html_card
 from unifac.support.files import PathLike
-from unifac.tables import DEFAULT_TABLE, TableLike
+from unifac.tables import DEFAULT_TABLE, Table, TableLike
 
 COLUMNS = ("measure", "component1", "component2", "T_K", "x1", "pairs", "narrowing", "together")
 
@@ -85,23 +86,25 @@ def _is_simple(compound: Compound) -> bool:
     return compound.cas is not None and len(_main_groups(compound)) <= _SIMPLE_GROUPS
 
 
-def _listed(available: Iterable[Component] | PathLike | None) -> list[Compound]:
+def _listed(available: Iterable[Component] | PathLike | None, table: Table) -> list[Compound]:
     found = []
     for entry in solvent_entries(available):
         try:
-            found.append(entry.compound())
+            found.append(table.find_compound(entry.compound()))
         except CompoundError as error:
-            warnings.warn(f"{entry.label} is left out: {error}", UnifacWarning, stacklevel=3)
+            if available is not None:
+                warnings.warn(f"{entry.label} is left out: {error}", UnifacWarning, stacklevel=3)
     return found
 
 
-def _often_measured() -> list[Compound]:
+def _often_measured(table: Table) -> list[Compound]:
     """The simple ones among the bundled compounds, the most measured first."""
     bundled = bundled_measurements()
     systems = bundled.frame[["component1", "component2"]].drop_duplicates()
     keys = systems.stack().value_counts().index
     known = (bundled.compounds[key] for key in keys if key in bundled.compounds)
-    return list(filter(_is_simple, known))
+    built = (table.find_compound(one) for one in known if groups_in(one, table.scheme))
+    return list(filter(_is_simple, built))
 
 
 def _probes(group: int, listed: Sequence[Compound], spare: Sequence[Compound]) -> list[Compound]:
@@ -121,9 +124,13 @@ def _binaries(
     mixture: Mixture, pairs: Sequence[Pair], T: float, available: Any
 ) -> Iterator[tuple[Compound, Compound]]:
     """Binaries that bring the two groups of some pair together."""
+    table = mixture.table
     listed, spare = (
         [compound for compound in compounds if _is_liquid(compound, T)]
-        for compounds in (_listed(available), _often_measured() if available is None else ())
+        for compounds in (
+            _listed(available, table),
+            _often_measured(table) if available is None else (),
+        )
     )
     probes = {}
     for group in {group for pair in pairs for group in pair}:
@@ -139,25 +146,29 @@ def _binaries(
                 yield first, second
 
 
-def _vapour(binary: Mixture, T: float) -> Floats | None:
-    """The vapour over the equimolar liquid, if that is one liquid at a pressure easy to measure."""
+def _pressure_weights(binary: Mixture, T: float) -> Floats | None:
+    """d ln p / d ln gamma over the equimolar liquid, if that is one liquid at a handy pressure."""
     try:
         curves = [vapor_pressure_of(compound) for compound in binary.compounds]
+        vapor = vapor_of(binary.table.vapor, binary.compounds)
     except CompoundError:
         return None
-    if not all(curve.T_min <= T <= curve.T_max for curve in curves):
+    if not all(curve.T_min <= T <= curve.T_max and not curve.doubt for curve in curves):
         return None
-    partial = _STATES[2] * binary.gamma(T, _STATES[2]) * [c(np.array([T]))[0] for c in curves]
-    handy = _HANDY_PRESSURES[0] < partial.sum() < _HANDY_PRESSURES[1]
-    one_liquid = handy and not binary_split(binary.liquid.ln_gamma, np.array([T])).splits[0]
-    return partial / partial.sum() if one_liquid else None
+    kelvin, x = np.array([T]), _STATES[2]
+    ln_p_sat = np.log([curve(kelvin) for curve in curves]).T
+    ln_p, y = vapor.over(kelvin, np.log(x) + binary.ln_gamma(kelvin, x), ln_p_sat)
+    handy = _HANDY_PRESSURES[0] < np.exp(ln_p[0]) < _HANDY_PRESSURES[1]
+    if not handy or binary_split(binary.liquid.ln_gamma, kelvin).splits[0]:
+        return None
+    return np.asarray(y[0] / vapor.compressibility(kelvin, np.exp(ln_p), y))
 
 
 def _options(target: Target, binary: Mixture, T: float) -> Iterator[tuple[list[Any], Reading]]:
     """The measurements that a binary allows, each as the start of a row and its reading."""
     first, second = binary.names
     liquid = [_is_liquid(compound, T) for compound in binary.compounds]
-    y = _vapour(binary, T) if all(liquid) else None
+    y = _pressure_weights(binary, T) if all(liquid) else None
     rows = (["gamma_inf", first, second], ["gamma_inf", second, first], ["vle", first, second])
     weights = np.vstack([np.eye(2), _STATES[2] if y is None else y])
     readings = target.readings(binary, np.full(3, T), _STATES, weights)
@@ -176,8 +187,8 @@ def _notes(mixture: Mixture, target: Target, found: bool) -> tuple[str, ...]:
     if not target.pairs:
         return (
             f"Table {mixture.table.name!r} holds every pair of this mixture at its published "
-            "value, so no other binary can tell it anything. Ask about the table 'refit', or "
-            "measure the mixture itself.",
+            "value, so no other binary can tell it anything. Ask about the table "
+            f"{mixture.table.scheme.fitted[1]!r}, or measure the mixture itself.",
         )
     if not found:
         pairs = ", ".join(mixture.table.scheme.pair_label(*pair) for pair in target.pairs)

@@ -10,6 +10,8 @@ from unifac.support.arrays import Floats
 from unifac.uncertainty import Uncertainty
 from unifac.uncertainty.anchors import Anchors, binary_key, key_molecules
 
+_ANCHORING = ("pressure", "gamma", "activity", "solubility")
+"""The measures of a binary that pin its gammas themselves."""
 _LEAST_SHARE = 0.2
 """A measurement pins one combination of the gammas, so the others keep some of their error."""
 _SAME_STATE = (2.0, 0.02)
@@ -17,14 +19,14 @@ _SAME_STATE = (2.0, 0.02)
 
 
 def anchors_after(
-    observations: Observations, scale: Floats, a: Floats, uncertainty: Uncertainty
+    observations: Observations, scale: Floats, table: Interactions, uncertainty: Uncertainty
 ) -> Anchors:
     """The anchors of `uncertainty`, and those of observations with this `scale` (J,).
 
-    An anchor's share is the error that the table `a` still has on that system, over the error that
+    An anchor's share is the error that the table still has on that system, over the error that
     is expected of UNIFAC there. It exceeds 1 where the table could not follow the data.
     """
-    table, anchors = Interactions.of(a), dict(uncertainty.anchors)
+    anchors = dict(uncertainty.anchors)
     residual, slope = observations.evaluated(table)
     squares, lead = residual**2 + scale**2, np.unique(observations.equation, return_index=True)[1]
     i, j, k = observations.states.members[lead].T
@@ -32,10 +34,12 @@ def anchors_after(
     for (*_, measure), rows in frame.groupby(
         ["first", "second", "third", "measure"]
     ).indices.items():
-        if measure == "volatility":
+        if measure not in _ANCHORING:
             continue
         chosen = observations.where(np.isin(np.arange(len(frame)), rows))
         _, component, T, x, kernel, rows_of_a = next(chosen.liquids(table))
+        if len(kernel.volume) != 2:
+            continue
         T, x, own = T[: len(rows)], x[: len(rows)], slope[lead[rows], None]
         groups = uncertainty.scheme.numbers[rows_of_a].tolist()
         weights = np.where(np.arange(2) == component[0], own, 1 - own)[:, None]
@@ -49,8 +53,8 @@ def anchors_after(
     return anchors
 
 
-def held_predictions(uncertainty: Uncertainty, a: Floats) -> Observations:
-    """Equations that keep both gammas at every anchor where the table `a` has them.
+def held_predictions(uncertainty: Uncertainty, table: Interactions) -> Observations:
+    """Equations that keep both gammas at every anchor where the table has them.
 
     The prior of an update treats pairs as independent, so alone it would forget how earlier data
     tied them together. There must be anchors.
@@ -65,4 +69,4 @@ def held_predictions(uncertainty: Uncertainty, a: Floats) -> Observations:
             parts.append(pd.DataFrame(state).assign(system=key)[fraction < 1])
     states = pd.concat(parts, ignore_index=True)
     molecules = Molecules(np.concatenate(volumes), np.vstack(areas), scheme.volume_power)
-    return Observations.of_table(states, molecules, Interactions.of(a))
+    return Observations.of_table(states, molecules, table)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypedDict
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from scipy import linalg
 
 from mcm.inference.engines import Approximation
-from mcm.inference.observations import Observations
+from mcm.inference.observations import MeasurementInputs, Observations
 from mcm.inference.records import stan_data
 from mcm.inference.settings import UpdateSettings
-from mcm.updating.sensitivity import linearised, pair_spreads
+from mcm.updating.sensitivity import IN_KELVIN, linearised, pair_spreads
 from unifac.schemes import Interactions
 from unifac.support.arrays import Floats
 
@@ -26,29 +26,34 @@ _WIDEST_SD_K = 400.0
 
 @dataclass(frozen=True, eq=False)
 class Prior:
-    """The table `a` (G, G) in K, the pairs (m, n) that may move, and their `pair_spreads`."""
+    """A table, the pairs (m, n) of its rows that may move, and their `pair_spreads`."""
 
-    a: Floats
+    table: Interactions
     m: NDArray[np.intp]
     n: NDArray[np.intp]
     spreads: Floats
 
     @classmethod
-    def of(cls, a: Floats, offsets: Floats, movable: NDArray[np.bool_]) -> Prior:
+    def of(cls, table: Interactions, offsets: Floats, movable: NDArray[np.bool_]) -> Prior:
         """The prior over the `movable` pairs (G, G), from posterior draws less the table."""
         m, n = np.nonzero(np.triu(movable, 1))
-        return cls(a, m, n, pair_spreads(offsets, m, n))
+        return cls(table, m, n, pair_spreads(offsets, m, n))
+
+    @property
+    def learned(self) -> int:
+        """L, the number of coefficients that move: a, or a and b."""
+        return self.spreads.shape[1] // 2
 
     @property
     def cells(self) -> NDArray[np.intp]:
-        """Places in the flattened table (2 P,): a_mn and a_nm of each pair in turn."""
-        return np.ravel_multi_index(
-            (np.c_[self.m, self.n], np.c_[self.n, self.m]), self.a.shape
-        ).ravel()
+        """Places (2 L P,) in the flattened coefficients: those of each pair in turn."""
+        places = np.arange(self.table.coefficients.size).reshape(self.table.coefficients.shape)
+        chosen = places[: self.learned, np.c_[self.m, self.n], np.c_[self.n, self.m]]
+        return chosen.swapaxes(0, 1).ravel()
 
     @property
     def root(self) -> Floats:
-        """A square root (2 P, 2 P) of the covariance of `cells`."""
+        """A square root of the covariance of `cells`."""
         return np.asarray(linalg.block_diag(*self.spreads))
 
     def widened(self, observations: Observations) -> Prior:
@@ -58,37 +63,40 @@ class Prior:
         prior would outvote trusted data. A system's pairs are widened in proportion, so the least
         known of them move most.
         """
-        residual, slopes = linearised(observations, self.a)
+        residual, slopes = linearised(observations, self.table, self.learned)
         effects = slopes[:, self.cells] @ self.root
         spread = np.linalg.norm(effects, axis=1)
         factor = np.ones(len(self.m))
         for rows in observations.frame.groupby(["system", "measure"]).indices.values():
             if spread[rows].any():
                 needed = np.abs(residual[rows]).mean() / spread[rows].mean()
-                used = effects[rows].reshape(len(rows), -1, 2).any(axis=(0, 2))
+                used = effects[rows].reshape(len(rows), len(self.m), -1).any(axis=(0, 2))
                 factor[used] = np.maximum(factor[used], needed)
-        most = _WIDEST_SD_K / np.linalg.norm(self.spreads, axis=2).max(axis=1)
+        by_layer = self.spreads.reshape(len(self.m), self.learned, 2, -1)
+        energy = np.tensordot(IN_KELVIN[: self.learned], by_layer, (0, 1))
+        most = _WIDEST_SD_K / np.linalg.norm(energy, axis=2).max(axis=1)
         factor = np.minimum(factor, np.maximum(most, 1.0))
-        return Prior(self.a, self.m, self.n, self.spreads * factor[:, None, None])
+        return Prior(self.table, self.m, self.n, self.spreads * factor[:, None, None])
 
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """The moved table `a`, and the matrix (2 P, 2 P) that takes prior offsets to posterior ones."""
+    """The moved table, and the matrix that takes the prior's offsets in its cells to its own."""
 
-    a: Floats
+    table: Interactions
     shrink: Floats
     approximation: Approximation
 
 
-class UpdateInputs(TypedDict):
-    """The data that `update.stan` declares beside its measurements. Matrices are by column."""
+class UpdateInputs(NamedTuple):
+    """The data of `update.stan`. Tables are flattened by column."""
 
     G: int
-    a_prior: Floats
     P: int
-    place: NDArray[np.intp]
+    a_place: NDArray[np.intp]
+    b_place: NDArray[np.intp]
     directions: Floats
+    measurements: MeasurementInputs
     scale: Floats
     weight: Floats
 
@@ -110,25 +118,18 @@ def posterior(
     frame, cells, root = observations.frame, prior.cells, prior.root
     counts = frame.groupby(["system", "measure"]).measure.transform("size").to_numpy()
     scale, weight = scales(frame, settings), np.minimum(1, _POINTS_PER_SYSTEM / counts)
-    slopes = linearised(observations, prior.a)[1][:, cells]
+    slopes = linearised(observations, prior.table, prior.learned)[1][:, cells]
     slopes = slopes.multiply((np.sqrt(weight) / scale)[:, None])
     rotation = np.linalg.eigh(root.T @ (slopes.T @ slopes) @ root)[1]
     directions = root @ rotation
-    place = np.full(prior.a.shape, len(cells))
+    size = len(prior.table.a)
+    place, shift = np.full((2, size, size), len(cells)), np.zeros((prior.learned, size, size))
     place.flat[cells] = np.arange(len(cells))
-    inputs = UpdateInputs(
-        G=len(prior.a),
-        a_prior=prior.a.ravel(order="F"),
-        P=len(cells),
-        place=place.ravel(order="F") + 1,
-        directions=directions,
-        scale=scale,
-        weight=weight,
-    )
-    measurements = observations.stan_inputs(Interactions.of(0 * prior.a))
-    found = run({**inputs, **stan_data(measurements)})
-    a = prior.a.copy()
-    a.flat[cells] += directions @ found.mean["z"]
+    a_place, b_place = place.mT.reshape(2, -1) + 1
+    measured = observations.stan_inputs(prior.table)
+    inputs = UpdateInputs(size, len(cells), a_place, b_place, directions, measured, scale, weight)
+    found = run(stan_data(inputs))
+    shift.flat[cells] = directions @ found.mean["z"]
     # An sd above the prior's 1 is only the noise of the optimiser.
     narrowed = directions * np.minimum(found.sd["z"], 1.0)
-    return Posterior(a, narrowed @ np.linalg.inv(directions), found)
+    return Posterior(prior.table.shifted(shift), narrowed @ np.linalg.inv(directions), found)

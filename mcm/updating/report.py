@@ -17,11 +17,20 @@ from mcm.measurements.points import Points, usable_points
 from mcm.scoring.residuals import point_errors
 from mcm.scoring.systems import system_errors
 from mcm.scoring.two_groups import pair_distances
+from mcm.updating.sensitivity import moved_cells
 from unifac.errors import UnifacWarning
 from unifac.support.display import html_card
 from unifac.tables import Table
 
-_GOOD_FIT = {"vle": 0.01, "gamma_inf": 0.04, "lle": 0.1}
+_GOOD_FIT = {
+    "vle": 0.01,
+    "gamma_inf": 0.04,
+    "lle": 0.1,
+    "excess_enthalpy": 0.02,
+    "solubility": 0.05,
+    "vle_ternary": 0.01,
+    "lle_ternary": 0.1,
+}
 """Errors below these are near the scatter of good measurements, so they need no excuse."""
 _RELATED_SYSTEMS = 100
 
@@ -35,7 +44,7 @@ def _before_and_after(before: Table, after: Table, points: Points) -> pd.DataFra
 
 
 def _moved_pairs(before: Table, after: Table) -> pd.DataFrame:
-    m, n = np.nonzero(np.triu((before.a != after.a) | (before.a != after.a).T))
+    m, n = np.nonzero(np.triu(moved_cells(before.completed, after.completed)))
     frame = pd.DataFrame({"m": before.scheme.numbers[m], "n": before.scheme.numbers[n]})
     frame = frame.assign(
         group_m=frame.m.map(before.scheme.main_groups),
@@ -44,8 +53,12 @@ def _moved_pairs(before: Table, after: Table) -> pd.DataFrame:
         a_mn_K=after.a[m, n],
         a_nm_before_K=before.a[n, m],
         a_nm_K=after.a[n, m],
-        change=pair_distances(before.a, after.a)[m, n],
+        change=pair_distances(before.completed, after.completed, before.scheme)[m, n],
     )
+    if before.scheme.learned > 1:
+        old, new = (table.completed.coefficients[1] for table in (before, after))
+        frame = frame.assign(b_mn_before=old[m, n], b_mn=new[m, n])
+        frame = frame.assign(b_nm_before=old[n, m], b_nm=new[n, m])
     return frame.sort_values("change", ascending=False, ignore_index=True)
 
 
@@ -61,8 +74,8 @@ def _why_not_fitted(system: Any, table: Table, points: Points) -> str:
         cause = "its compounds have only one main group, so no interaction can change it"
     elif held:
         cause = (
-            f"the published values of {', '.join(held)} stay as they are; update 'refit' to let "
-            "them move"
+            f"the published values of {', '.join(held)} stay as they are; update "
+            f"{table.scheme.fitted[1]!r} to let them move"
         )
     else:
         cause = "the data may scatter or conflict, or UNIFAC cannot take their shape"
@@ -93,13 +106,14 @@ class Update(Fit):
 
         Of these `systems`, up to 100 are `scored`. All other predictions are exactly as before.
         """
-        bundled, moved = bundled_measurements(), self._before.a != self.table.a
+        bundled, scheme = bundled_measurements(), self.table.scheme
+        moved = moved_cells(self._before.completed, self.table.completed)
         frame = bundled.frame
         systems = frame[frame.benchmark & frame.kind.isin(["vle", "gamma_inf"])]
         systems = systems.drop_duplicates(["kind", "component1", "component2"])
         # Posing as gamma_inf spares the vapour pressures, which take seconds for all compounds.
         as_dilute = systems.assign(kind="gamma_inf", dataset=systems.kind, x1=0.0)
-        probes = usable_points(replace(bundled, frame=as_dilute))
+        probes = usable_points(replace(bundled, frame=as_dilute), scheme=scheme)
         own = [system.split(" | ") for system in self._points.frame.system.unique()]
         either_way = [" | ".join(keys[::step]) for keys in own for step in (1, -1)]
         related = probes.frame[touches(probes, moved) & ~probes.frame.system.isin(either_way)]
@@ -107,7 +121,8 @@ class Update(Fit):
         for kind, found in related.groupby("dataset"):
             chosen = found.sample(min(len(found), _RELATED_SYSTEMS), random_state=0).system
             names = frame.component1 + " | " + frame.component2
-            points = usable_points(bundled.where((frame.kind == kind) & names.isin(chosen)))
+            wanted = (frame.kind == kind) & names.isin(chosen)
+            points = usable_points(bundled.where(wanted), scheme=scheme)
             errors = _before_and_after(self._before, self.table, points)
             rows.append((kind, len(found), len(errors), *errors[["before", "after"]].median()))
         return pd.DataFrame(rows, columns=["kind", "systems", "scored", "before", "after"])

@@ -29,15 +29,17 @@ from mcm.measurements.points import Points, usable_points
 from mcm.updating.anchoring import anchors_after, held_predictions
 from mcm.updating.model import Prior, posterior, scales
 from mcm.updating.report import Update, report
-from mcm.updating.sensitivity import learnable_cells, posterior_of
+from mcm.updating.sensitivity import learnable_cells, moved_cells, posterior_of
 from unifac.errors import InputError, UnifacWarning
 from unifac.schemes import Interactions
 from unifac.support.arrays import Floats
 from unifac.tables import Table, TableLike, load_table
+from unifac.tables.folder import table_facts
+from unifac.uncertainty.error_model import stacked
 
 
-def _observed(points: Points, a: Floats) -> Observations:
-    observations = observed(points, Interactions.of(a))
+def _observed(points: Points, values: Interactions, vapor: str) -> Observations:
+    observations = observed(points, values, vapor)
     systems = (points.frame.kind + " " + points.frame.system).to_numpy()
     frame = observations.frame.assign(system=systems[observations.frame.point])
     return replace(observations, frame=frame.reset_index(drop=True))
@@ -48,62 +50,62 @@ def _conditioned(
     points: Points,
     settings: UpdateSettings,
     run: Callable[[str, dict[str, Any]], Approximation],
-) -> tuple[Floats, Floats, Approximation]:
-    """The new table (G, G) and its draws less the table, in K, with the last run of Stan."""
+) -> tuple[Interactions, Floats, Approximation]:
+    """The new interactions, their draws less them (D, L, G, G), and the last run of Stan."""
     uncertainty = posterior_of(table)
-    offsets = uncertainty.offsets.astype(float)
-    prior = Prior.of(table.a, offsets, learnable_cells(table) & (pair_support(points) > 0))
+    offsets, old = stacked(uncertainty.offsets).astype(float), table.completed
+    prior = Prior.of(old, offsets, learnable_cells(table) & (pair_support(points) > 0))
     if not len(prior.m):
         verdict = "there was nothing to fit: the measurements need no pair that may move"
         trace = np.empty(0)
-        return table.a, offsets, Approximation({}, {}, {}, trace, trace, True, verdict, "none")
-    earlier = held_predictions(uncertainty, table.a) if uncertainty.anchors else None
+        return old, offsets, Approximation({}, {}, {}, trace, trace, True, verdict, "none")
+    earlier = held_predictions(uncertainty, old) if uncertainty.anchors else None
 
-    def observations(a: Floats) -> Observations:
-        new = _observed(points, a)
+    def observations(values: Interactions) -> Observations:
+        new = _observed(points, values, table.vapor)
         return new.joined(earlier) if earlier else new
 
     # The wide prior only finds where the data lead. The spread comes from a second run with the
     # table's own width about that place, so that new data never leave a pair less certain.
-    first = observations(table.a)
+    first = observations(old)
     found = posterior(prior.widened(first), first, settings, partial(run, "moving the pairs"))
     if found.approximation.converged:
-        centred = replace(prior, a=found.a)
-        found = posterior(centred, observations(found.a), settings, partial(run, "narrowing them"))
+        centred = replace(prior, table=found.table)
+        found = posterior(
+            centred, observations(found.table), settings, partial(run, "narrowing them")
+        )
     # Shrinking the old draws keeps their correlation with the pairs that did not move.
     flat = offsets.reshape(len(offsets), -1)
     flat[:, prior.cells] = flat[:, prior.cells] @ found.shrink.T
-    return found.a, flat.reshape(offsets.shape), found.approximation
+    return found.table, flat.reshape(offsets.shape), found.approximation
 
 
 def _updated_table(
-    table: Table, a: Floats, offsets: Floats, points: Points, settings: UpdateSettings
+    table: Table, values: Interactions, offsets: Floats, points: Points, settings: UpdateSettings
 ) -> Table:
     old = posterior_of(table)
     support = old.support + pair_support(points)
     checksums = (*old.trained_on, *(item["sha256"] for item in points.inputs))
     uncertainty = replace(
         old,
-        offsets=offsets.astype(np.float16),
+        offsets=offsets.reshape(old.offsets.shape).astype(np.float16),
         errors=old.errors.with_support(old.support, support),
         support=support,
         trained_on=tuple(dict.fromkeys(checksums)),
     )
-    observations = _observed(points, a)
-    anchors = anchors_after(observations, scales(observations.frame, settings), a, uncertainty)
-    full_a, source, sd = table.full_a.copy(), table.full_source.copy(), table.full_sd.copy()
-    moved = (a != table.a) | (a != table.a).T
-    learned = (slice(len(a)),) * 2
-    full_a[learned] = a
-    source[learned][moved] = "updated"
-    sd[learned][moved] = offsets.std(axis=0).round(2)[moved]
-    return Table(
-        "updated", full_a, source, sd, replace(uncertainty, anchors=anchors), vapor=table.vapor
-    )
+    observations = _observed(points, values, table.vapor)
+    anchors = anchors_after(observations, scales(observations.frame, settings), values, uncertainty)
+    full, source = table.coefficients.coefficients.copy(), table.full_source.copy()
+    sd, (m, n) = table.spreads.copy(), np.nonzero(moved_cells(table.completed, values))
+    full[:, m, n], source[m, n] = values.coefficients[:, m, n], "updated"
+    for layer, spread in enumerate(offsets.std(axis=0)):
+        sd[layer, m, n] = spread[m, n].round(2 + 3 * layer)
+    uncertainty = replace(uncertainty, anchors=anchors)
+    return Table("updated", full, source, sd, uncertainty, scheme=table.scheme, vapor=table.vapor)
 
 
 def _new_points(table: Table, data: Data) -> Points:
-    points = usable_points(as_measurements(data))
+    points = usable_points(as_measurements(data), scheme=table.scheme)
     warn_of_unused(points, LEARNED_KINDS)
     learned = points.frame.kind.isin(LEARNED_KINDS)
     if not learned.any():
@@ -142,7 +144,7 @@ def update(
         shown = stage(progress, name)
         return run_vi("update", inputs, chosen, seed=seed, engine=engine, progress=shown)
 
-    a, offsets, approximation = _conditioned(before, points, chosen, run)
+    values, offsets, approximation = _conditioned(before, points, chosen, run)
     manifest = new_manifest(
         "update", "update", asdict(chosen), seed, engine, points.inputs, approximation
     )
@@ -150,6 +152,9 @@ def update(
     if not approximation.converged:
         message = f"the update did not converge: {approximation.verdict}"
         warnings.warn(message, UnifacWarning, stacklevel=2)
-    after = _updated_table(before, a, offsets, points, chosen)
-    fit = Fit(after, draws_dataset({"a_K": a + offsets}, after.scheme), manifest)
+    after = _updated_table(before, values, offsets, points, chosen)
+    draws = dict(
+        zip(("a_K", "b"), np.moveaxis(values.shifted(offsets).coefficients, 1, 0), strict=False)
+    )
+    fit = Fit(after, draws_dataset(draws, after.scheme), manifest | table_facts(after))
     return report(fit, before, after, points)

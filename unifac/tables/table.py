@@ -124,6 +124,11 @@ class Table:
         return self.full_a[self._completed]
 
     @property
+    def completed(self) -> Interactions:
+        """All coefficients among the completed main groups."""
+        return self.coefficients.among(np.arange(self.scheme.size))
+
+    @property
     def sd(self) -> Floats:
         """Posterior standard deviation of a_mn in K; NaN where the table gives none."""
         return self.full_sd[self._completed]
