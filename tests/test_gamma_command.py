@@ -99,7 +99,7 @@ def test_a_gas_above_its_critical_point_is_pointed_out(cli):
         (["gamma", "ethanol", "water", "--x", 0.5, 0.6], "sum to 1"),
         (["gamma", "ethanol", "water", "--x", 1.5], "sum to 1"),
         (["gamma", "ethanol", "water", "--x", -0.5, 1.5], "negative"),
-        (["gamma", "ethanol", "water", "--x", "nan", 1], "NaN"),
+        (["gamma", "ethanol", "water", "--x", "nan", 1], "not a mole fraction"),
         (["gamma", "ethanol", "water", "--x", 0.2, 0.3, 0.5], "2 components"),
         (["gamma", "ethanol", "water", "--T", 0], "above 0 K"),
         (["gamma", "ethanol", "water", "--level", 90], "between 0 and 1"),
@@ -136,3 +136,13 @@ def test_a_relearned_pair_stands_beside_its_published_value(cli):
     pair = cli("pair", "CH2", "OH", "--table", "refit", "--json").json()
     assert (pair["source"], pair["published_mn_K"]) == ("relearned", 986.5)
     assert pair["systems"] > 100
+
+
+def test_mass_fractions_units_and_the_default_table(cli, monkeypatch):
+    monkeypatch.setenv("MCM_TABLE", "dortmund")
+    found = cli("gamma", "ethanol", "water", "--w", "50%", "--units", "C", "--json").json()
+    assert (found["table"], found["T_K"]) == ("dortmund", 298.15)
+    assert found["x"][0] == pytest.approx(18.015 / (18.015 + 46.069), abs=1e-4)
+    shown = cli("gamma", "ethanol", "water", "--x", found["x"][0], "--units", "C,mass").out
+    assert "T = 25.00 °C" in shown
+    assert shown.split("T = ")[1].splitlines()[3].split()[2] == "0.5"

@@ -10,7 +10,7 @@ from unifac.support.arrays import Floats
 from unifac.uncertainty import Uncertainty
 from unifac.uncertainty.anchors import Anchors, binary_key, key_molecules
 
-_ANCHORING = ("pressure", "gamma", "activity", "solubility")
+_ANCHORING = ("pressure", "gamma", "activity")
 """The measures of a binary that pin its gammas themselves."""
 _LEAST_SHARE = 0.2
 """A measurement pins one combination of the gammas, so the others keep some of their error."""

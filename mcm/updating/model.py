@@ -104,7 +104,7 @@ class UpdateInputs(NamedTuple):
 def scales(frame: pd.DataFrame, settings: UpdateSettings) -> Floats:
     """The error of each observation. That of a ratio of two gammas is about twice that of one."""
     error = settings.gamma_error
-    by_measure = {"pressure": settings.pressure_error, "gamma": error}
+    by_measure = {"pressure": settings.pressure_error, "gamma": error, "enthalpy": error}
     return np.asarray(frame.measure.map(by_measure).fillna(2 * error), dtype=float)
 
 

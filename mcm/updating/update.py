@@ -13,7 +13,6 @@ import numpy as np
 from mcm.inference.engines import Approximation, check_run, run_vi
 from mcm.inference.equations import observed, pair_support
 from mcm.inference.fitting import (
-    LEARNED_KINDS,
     Data,
     StagedProgress,
     as_measurements,
@@ -106,10 +105,11 @@ def _updated_table(
 
 def _new_points(table: Table, data: Data) -> Points:
     points = usable_points(as_measurements(data), scheme=table.scheme)
-    warn_of_unused(points, LEARNED_KINDS)
-    learned = points.frame.kind.isin(LEARNED_KINDS)
+    # With a alone, following excess enthalpies would spoil the activity coefficients.
+    learned = (points.frame.kind != "excess_enthalpy") | (table.scheme.learned > 1)
+    warn_of_unused(points, set(points.frame.kind[learned]))
     if not learned.any():
-        raise InputError("there is no usable point of VLE, LLE or gamma at infinite dilution")
+        raise InputError(f"there is no usable point that table {table.name!r} can learn from")
     seen = posterior_of(table).trained_on
     if again := [item["name"] for item in points.inputs if item["sha256"] in seen]:
         message = (

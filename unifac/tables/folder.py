@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from unifac.errors import InputError
+from unifac.models.vapor import VAPORS
 from unifac.schemes import SCHEMES
-from unifac.tables.table import VAPORS, Table
+from unifac.tables.table import Table
 from unifac.tables.writing import write_csv
 from unifac.uncertainty import Uncertainty
 

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from unifac.errors import InputError, UnifacWarning
+from unifac.models.vapor import VAPORS
 from unifac.schemes import DORTMUND, ORIGINAL, SCHEMES, Scheme
 from unifac.support.arrays import Floats
 from unifac.support.units import temperature_unit
 from unifac.tables.direction import check_direction, is_known
-from unifac.tables.table import MISSING, SOURCES, VAPORS, Table
+from unifac.tables.table import MISSING, SOURCES, Table
 from unifac.tabular import Block, Columns, Sheet, read_sheets
 from unifac.tabular.block import is_units_row
 from unifac.tabular.cells import Cell, as_text, is_number, plain_text

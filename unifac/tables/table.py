@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from unifac.compounds import Component, Compound, find_compound
 from unifac.errors import InputError, MissingParameterError
 from unifac.models.unifac import UnifacKernel
+from unifac.models.vapor import VAPORS
 from unifac.schemes import ORIGINAL, Interactions, Scheme
 from unifac.support.arrays import Floats
 from unifac.tables.liquid import GroupTerm, Liquid
@@ -22,7 +23,6 @@ from unifac.uncertainty import Uncertainty
 if TYPE_CHECKING:
     import pandas as pd
 
-VAPORS = ("ideal", "dimers", "virial")
 MISSING = "missing"
 SOURCES = {
     "published": "the public table's value",

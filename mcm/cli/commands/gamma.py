@@ -1,39 +1,43 @@
 """`mcm gamma`: activity coefficients at one temperature and composition."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
-import typer
 
 from mcm.cli.components import Components, OwnGroups, build_mixture, mixture_json, print_mixture
-from mcm.cli.options import Json, Level, OneTable, Temperature
+from mcm.cli.options import (
+    Json,
+    Level,
+    MassFractions,
+    OneTable,
+    ShownUnits,
+    Temperature,
+    composition,
+    fractions_option,
+)
 from mcm.cli.output import print_json, print_table
 from unifac.compounds.critical import warn_if_supercritical
-from unifac.errors import InputError
 from unifac.support.arrays import as_level
-from unifac.support.units import parse_temperature
+from unifac.support.units import parse_temperature, parse_units
 
-LIST_OPTIONS = ("--x",)
-
-_X_HELP = (
-    "Mole fractions, one for each component; 0 is infinite dilution. The last may be left out. "
-    "[default: equal fractions]"
-)
+_X_HELP = "The liquid, in which 0 is infinite dilution; equal fractions if not given."
 
 
 def command(
     components: Components,
     T: Temperature = "298.15",
-    x: Annotated[list[float] | None, typer.Option("--x", metavar="X...", help=_X_HELP)] = None,
+    x: Annotated[list[str] | None, fractions_option("--x", _X_HELP)] = None,
+    w: MassFractions = None,
     table: OneTable = "filled",
     level: Level = 0.9,
     groups: OwnGroups = None,
+    units: ShownUnits = "",
     as_json: Json = False,
 ) -> None:
     """Give the activity coefficients of a liquid mixture, with intervals."""
-    kelvin, level = parse_temperature(T), as_level(level)
+    kelvin, level, shown = parse_temperature(T), as_level(level), parse_units(units)
     mixture = build_mixture(components, table, groups)
-    fractions = _all_fractions(x, len(components))
+    fractions = composition(x, w, mixture.compounds)
     ln_gamma = mixture.ln_gamma(kelvin, fractions)
     warn_if_supercritical(mixture.compounds, kelvin)
     with np.errstate(over="ignore"):
@@ -47,24 +51,16 @@ def command(
     print_mixture(mixture)
     # A pure liquid's 0 would show as 2.2e-16, or as -0.
     rounded = ln_gamma.round(12) + 0.0
-    columns = {"component": mixture.names, "x": fractions, "ln gamma": rounded, "gamma": gamma}
+    columns: dict[str, Any] = {"component": mixture.names, "x": fractions}
+    if w or shown.mass:
+        # gamma is on the scale of mole fractions whatever the units, so x always stays.
+        columns["w"] = parse_units("mass").fractions(fractions, mixture.compounds)
+    columns |= {"ln gamma": rounded, "gamma": gamma}
     if interval is not None:
         columns |= {
             f"{100 * level:g}% low": interval[:, 0],
             f"{100 * level:g}% high": interval[:, 1],
         }
-    print_table(list(columns), zip(*columns.values(), strict=True), f"T = {kelvin:.2f} K")
+    print_table(list(columns), zip(*columns.values(), strict=True), f"T = {shown.T_text(kelvin)}")
     if interval is None:
         print(f"No interval: table {mixture.table.name} carries no posterior.")
-
-
-def _all_fractions(given: list[float] | None, count: int) -> list[float]:
-    if not given:
-        return [1 / count] * count
-    if len(given) == count - 1:
-        return [*given, max(0.0, 1 - sum(given))]
-    if len(given) != count:
-        raise InputError(
-            f"--x needs one mole fraction for each of the {count} components, not {len(given)}"
-        )
-    return given

@@ -6,21 +6,27 @@ from typing import Annotated
 import typer
 
 from mcm.cli.components import Components, OwnGroups, build_mixture, mixture_json, print_mixture
-from mcm.cli.options import Json, OneTable, Temperature
+from mcm.cli.options import (
+    Json,
+    MassFractions,
+    OneTable,
+    Temperature,
+    composition,
+    fractions_option,
+)
 from mcm.cli.output import print_json
 from mcm.cli.scores import print_frame
 from unifac.support.units import parse_temperature
 
-LIST_OPTIONS = ("--x",)
-
-_X_HELP = "The mole fractions that you care about, one for each component. [default: all]"
+_X_HELP = "The liquid that you care about; the whole range if not given."
 _AVAILABLE_HELP = "The liquids that you have, one to a line. [default: common solvents]"
 
 
 def command(
     components: Components,
     T: Temperature = "298.15",
-    x: Annotated[list[float] | None, typer.Option("--x", metavar="X...", help=_X_HELP)] = None,
+    x: Annotated[list[str] | None, fractions_option("--x", _X_HELP)] = None,
+    w: MassFractions = None,
     table: OneTable = "filled",
     available: Annotated[
         Path | None, typer.Option("--available", metavar="FILE", help=_AVAILABLE_HELP)
@@ -34,7 +40,8 @@ def command(
 
     kelvin = parse_temperature(T)
     mixture = build_mixture(components, table, groups)
-    result = suggest(mixture, T=kelvin, x=x or None, available=available, count=top)
+    fractions = composition(x, w, mixture.compounds) if x or w else None
+    result = suggest(mixture, T=kelvin, x=fractions, available=available, count=top)
     if as_json:
         frames = {"suggestions": result.measurements, "uncertain_pairs": result.pairs}
         records = {name: frame.to_dict("records") for name, frame in frames.items()}

@@ -9,7 +9,7 @@ import typer
 
 from mcm.cli import training_options as training
 from mcm.cli.data_options import DATA_HELP, Components, Decimal, Encoding, SheetName, read_files
-from mcm.cli.options import Force, Json
+from mcm.cli.options import Force, Json, number_option
 from mcm.cli.output import print_json
 from mcm.cli.scores import print_frame
 
@@ -24,14 +24,16 @@ _MOST_PAIRS_SHOWN = 20
 
 
 def command(
-    table: Annotated[str, typer.Argument(help="filled, refit, paper or a fit's folder.")],
+    table: Annotated[
+        str, typer.Argument(help="A table with intervals, such as refit, or a fit's folder.")
+    ],
     data: Annotated[list[Path], typer.Option("--data", metavar="FILE...", help=DATA_HELP)],
     out: Annotated[
         Path | None, typer.Option("--out", metavar="DIR", help=training.OUT_HELP)
     ] = None,
-    gamma_error: Annotated[float | None, typer.Option("--gamma-error", help=_GAMMA_HELP)] = None,
+    gamma_error: Annotated[float | None, number_option("--gamma-error", _GAMMA_HELP, True)] = None,
     pressure_error: Annotated[
-        float | None, typer.Option("--pressure-error", help=_PRESSURE_HELP)
+        float | None, number_option("--pressure-error", _PRESSURE_HELP, True)
     ] = None,
     engine: training.Engine = "embedded",
     seed: training.Seed = 0,
@@ -68,7 +70,7 @@ def command(
 
 
 def _print_report(result: Update) -> None:
-    title = "Mean error in ln p, ln gamma or ln(x1/x2); 'after' is in-sample"
+    title = "Mean error in ln p, ln gamma, ln x or hE/RT; 'after' is in-sample"
     print_frame(result.errors.round(4), title)
     if len(moved := result.moved):
         title = (
