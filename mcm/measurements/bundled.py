@@ -3,60 +3,80 @@
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from mcm.measurements.collection import Measurements, describe_input, with_all_columns
-from mcm.measurements.naming import listed_compound
-from unifac.compounds import Compound
-from unifac.compounds.catalogue import measured_compounds
+from mcm.measurements.naming import bundled_compounds, listed_compound
 from unifac.support.resources import data_path
 from unifac.tabular import Sheet, read_columns
 
+ORIGIN = "ThermoML"
+
+_KINDS = ("gamma_inf", "lle", "excess_enthalpy", "solubility", "vle_ternary", "lle_ternary")
 _FILES = (
-    *("components.csv", "vle_datasets.csv.gz", "vle_points.csv.gz", "gamma_inf.csv.gz"),
-    *("lle.csv.gz", "excess_enthalpy.csv.gz"),
+    *("components.csv", "components_more.csv", "vle_datasets.csv.gz", "vle_points.csv.gz"),
+    *(f"{kind}.csv.gz" for kind in _KINDS),
 )
 _RENAMED = {
-    "inchikey1": "component1",
-    "inchikey2": "component2",
+    **{f"inchikey{n}": f"component{n}" for n in "123"},
+    **{f"x{n}_a": f"x{n}" for n in "123"},
+    **{f"x{n}_b": f"x{n}_other" for n in "123"},
     "solute_inchikey": "component1",
     "solvent_inchikey": "component2",
+    "x_solute": "x1",
     "dataset_id": "dataset",
     "doi": "reference",
 }
 
 
-def _points(frame: pd.DataFrame, kind: str) -> pd.DataFrame:
-    frame = frame.rename(columns=_RENAMED).assign(kind=kind)
-    if "p_kPa" in frame:
-        frame["p_Pa"] = frame.p_kPa * 1e3
-    return with_all_columns(frame)
+def _read(name: str) -> pd.DataFrame:
+    frame = pd.read_csv(data_path("measurements", f"{name}.csv.gz")).rename(columns=_RENAMED)
+    return frame.assign(p_Pa=frame.pop("p_kPa") * 1e3) if "p_kPa" in frame else frame
+
+
+def vle_datasets() -> pd.DataFrame:
+    """A row for each bundled set of binary VLE, with its components, `fold` and `benchmark`."""
+    return _read("vle_datasets").astype({"benchmark": bool})
+
+
+def measured_vapor_pressures() -> pd.DataFrame:
+    """Vapour pressures of pure compounds, in the columns reference, inchikey, T_K and p_Pa."""
+    return _read("psat")
+
+
+@cache
+def bundled_inputs() -> tuple[dict[str, Any], ...]:
+    """The bundled files, as a manifest records them."""
+    return tuple(describe_input(data_path("measurements", name)) for name in _FILES)
 
 
 @cache
 def _read_bundled() -> Measurements:
-    paths = [data_path("measurements", name) for name in _FILES]
-    datasets, vle, gamma, lle, enthalpy = map(pd.read_csv, paths[1:])
-    listed = {key: listed_compound(row) for key, row in measured_compounds().items()}
-    compounds = {key: found for key, found in listed.items() if isinstance(found, Compound)}
-    unusable = {key: found for key, found in listed.items() if isinstance(found, str)}
-    datasets = datasets.drop(columns="kind").astype({"benchmark": bool})
-    parts = [
-        _points(vle.merge(datasets, on="dataset_id"), "vle"),
-        _points(gamma.assign(x1=0.0, dataset_id=gamma.doi), "gamma_inf"),
-        _points(lle, "lle"),
-        _points(enthalpy, "excess_enthalpy"),
-    ]
-    frame = pd.concat(parts, ignore_index=True)
-    return Measurements(frame, compounds, unusable, inputs=tuple(map(describe_input, paths)))
+    parts = {"vle": _read("vle_points").merge(vle_datasets(), on="dataset")}
+    parts |= {kind: _read(kind) for kind in _KINDS}
+    parts["gamma_inf"] = parts["gamma_inf"].assign(x1=0.0, dataset=parts["gamma_inf"].reference)
+    parts["solubility"] = parts["solubility"].astype({"Hfus_J_mol": float})
+    frames = (with_all_columns(part.assign(kind=k, origin=ORIGIN)) for k, part in parts.items())
+    listed = [listed_compound(row) for row in bundled_compounds().values()]
+    return Measurements(
+        pd.concat(frames, ignore_index=True),
+        {found.key: found.compound for found in listed if found.compound and not found.problem},
+        {found.key: found.problem for found in listed if found.problem},
+        inputs=bundled_inputs(),
+        structures={
+            found.key: found.compound for found in listed if found.compound and found.problem
+        },
+    )
 
 
 def bundled_measurements() -> Measurements:
-    """VLE, gamma at infinite dilution, LLE and excess enthalpies from the ThermoML Archive."""
+    """Binary and ternary VLE and LLE, gamma at infinite dilution, excess enthalpies and
+    solubilities of solids, from the ThermoML Archive."""
     bundled = _read_bundled()
     # A copy of the frame, so that a caller's edits stay the caller's.
-    return bundled.where(bundled.frame.kind.notna())
+    return replace(bundled, frame=bundled.frame.copy())
 
 
 def companion_of(path: Path) -> Path | None:

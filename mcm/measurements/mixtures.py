@@ -81,15 +81,11 @@ class Mixtures:
             keys.append(np.array(list(map(found.__getitem__, rows)), dtype=object))
         return cls(section, block, naming, *keys)
 
-    def _molar_masses(self, keys: NDArray[np.object_]) -> Floats:
-        masses = {key: self.naming.molar_mass(key) for key in set(keys)}
-        return np.array([masses[key] for key in keys])
-
     def _is_of_first(self, column: int, found: Field) -> NDArray[np.bool_]:
         numbered = np.full(len(self.block), found.of == "1")
         if not found.name:
             return numbered
-        key, compound = self.naming.find(found.name)
+        key, compound, _ = self.naming.find(found.name)
         name = folded(found.name)
         first, second = (
             (keys == key) | [name in map(folded, texts) for texts in self._texts(which)]
@@ -115,7 +111,7 @@ class Mixtures:
             share = fractions(self.section, self.block, column, found)
             share = np.where(self._is_of_first(column, found), share, 1 - share)
             if found.basis == "mass":
-                masses = map(self._molar_masses, (self.first, self.second))
+                masses = map(self.naming.molar_masses, (self.first, self.second))
                 share = mole_fraction(share, *masses)
             values[column] = share
         if not values:

@@ -6,18 +6,23 @@ import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, lru_cache
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
 import pandas as pd
 
-from unifac.compounds import Component, Compound, find_compound
-from unifac.compounds.catalogue import measured_compounds
+from unifac.compounds import Component, Compound, find_compound, identify_compound
+from unifac.compounds.catalogue import measured_compounds, read_rows
 from unifac.errors import CompoundError, InputError, UnifacWarning
+from unifac.schemes import ORIGINAL
+from unifac.support.arrays import Floats
 from unifac.support.files import PathLike
 from unifac.tabular import read_columns
 from unifac.tabular.cells import warn
 
 ComponentList: TypeAlias = PathLike | pd.DataFrame | Mapping[str, Component]
+
+CANNOT_BUILD = "UNIFAC's subgroups cannot build "
 
 _LIST_COLUMNS = {
     "inchikey": (),
@@ -31,18 +36,40 @@ _IDENTIFIERS = ("inchikey", "smiles", "cas", "name")
 _MAYBE_SMILES = re.compile(r"(?:[BCNOPSFIbcnops0-9()=#/\\%.-]|Cl|Br|\[[^\]]{1,12}\]){1,500}")
 _SKELETON = 14
 """The first block of an InChIKey, which stereoisomers share."""
-# Given groups, `find_compound` tells what a text names without having to build it.
-_ANY_GROUPS = {1: 1}
 
 
-def listed_compound(row: Mapping[str, str]) -> Compound | str:
-    """The compound in a full row of a list such as the bundled one, or why it has no groups."""
-    name = row["name"] or row["smiles"] or row["inchikey"]
-    if not row["unifac_groups"]:
-        return f"UNIFAC's subgroups cannot build {name}"
+class Found(NamedTuple):
+    """What a text names. With a `problem`, `compound` has no groups, or is not known at all."""
+
+    key: str
+    compound: Compound | None
+    problem: str = ""
+
+
+@cache
+def further_compounds() -> dict[str, dict[str, str]]:
+    """The compounds that only the bundled solids and ternary systems have, by InChIKey.
+
+    Unlike in `measured_compounds`, empty groups here do not say that there are none.
+    """
+    return {row["inchikey"]: row for row in read_rows("measurements", "components_more.csv")}
+
+
+@cache
+def bundled_compounds() -> dict[str, dict[str, str]]:
+    """The row of every bundled compound, by InChIKey."""
+    return further_compounds() | measured_compounds()
+
+
+def listed_compound(row: Mapping[str, str]) -> Found:
+    """The compound in a full row of a list such as the bundled one."""
+    name, key = row["name"] or row["smiles"] or row["inchikey"], row["inchikey"]
     groups: Any = row["unifac_groups"]
-    cas, smiles, source = row["cas"] or None, row["smiles"] or None, row["groups_source"] or "user"
-    return Compound(name, groups, cas, smiles, row["inchikey"], source)
+    identity = row["cas"] or None, row["smiles"] or None, key
+    if not groups:
+        return Found(key, Compound(name, {}, *identity, "none"), f"{CANNOT_BUILD}{name}")
+    source = row["groups_source"] or "user"
+    return Found(key, Compound(name, groups, *identity, source, scheme=ORIGINAL))
 
 
 def key_of(compound: Compound) -> str:
@@ -54,20 +81,6 @@ def key_of(compound: Compound) -> str:
     return "{" + ",".join(f"{number}:{count}" for number, count in compound.groups.items()) + "}"
 
 
-@cache
-def _atoms(smiles: str | None, groups: tuple[tuple[int, int], ...]) -> dict[str, int]:
-    from unifac.compounds.structure import atoms_of_groups, atoms_of_molecule, smiles_and_inchikey
-
-    if smiles and smiles_and_inchikey(smiles):
-        return dict(atoms_of_molecule(smiles))
-    return dict(atoms_of_groups(dict(groups)))
-
-
-def atoms_of(compound: Compound) -> dict[str, int]:
-    """The count of each element, from the structure or else from the groups."""
-    return _atoms(compound.smiles, tuple(compound.groups.items()))
-
-
 @lru_cache(maxsize=65536)
 def folded(text: str) -> str:
     """An identifier without letter case, but for SMILES: c1ccccc1 is not C1CCCCC1."""
@@ -76,12 +89,36 @@ def folded(text: str) -> str:
     return text if _MAYBE_SMILES.fullmatch(text) and smiles_and_inchikey(text) else text.casefold()
 
 
-def _identity(text: str) -> str | None:
+def _identified(text: str) -> Compound | None:
     try:
         with warnings.catch_warnings(action="ignore", category=UnifacWarning):
-            return find_compound(text, groups=_ANY_GROUPS).inchikey
+            return identify_compound(text)
     except CompoundError:
         return None
+
+
+def _look_up(component: str | Compound) -> Found:
+    """With the groups of original UNIFAC, or else the reason why there are none."""
+    try:
+        compound = find_compound(component)
+    except CompoundError as error:
+        known = component if isinstance(component, Compound) else _identified(component)
+        # Here, groups are given another way.
+        problem = str(error).partition("; to give groups by hand")[0]
+        return Found((known and known.inchikey) or str(component), known, problem)
+    return Found(key_of(compound), compound)
+
+
+def _has_formula(compound: Compound, formula: str) -> bool:
+    from chemicals.elements import simple_formula_parser
+
+    from unifac.compounds.structure import atoms_of_molecule
+
+    try:
+        atoms = simple_formula_parser(formula)
+    except ValueError:
+        return True
+    return not compound.smiles or bool(atoms == atoms_of_molecule(compound.smiles))
 
 
 class Naming:
@@ -90,18 +127,19 @@ class Naming:
     def __init__(self) -> None:
         self.compounds: dict[str, Compound] = {}
         self.unusable: dict[str, str] = {}
+        self.structures: dict[str, Compound] = {}
         self.places: dict[str, str] = {}
         """Where each unusable compound first occurs."""
-        self._listed: dict[str, tuple[str, Compound | str]] = {}
-        self._found: dict[str, tuple[str, Compound | str]] = {}
+        self._listed: dict[str, Found] = {}
+        self._found: dict[str, Found] = {}
 
     def define(self, text: str, compound: Compound) -> None:
         """Let `text`, and any identifier of the same structure, stand for this compound."""
-        key = key_of(compound)
-        _, earlier = self._listed.get(folded(key), (key, compound))
-        if isinstance(earlier, Compound) and earlier.groups != compound.groups:
+        found = Found(key_of(compound), compound)
+        earlier = self._listed.get(folded(found.key), found)
+        if earlier.compound and not earlier.problem and earlier.compound.groups != compound.groups:
             raise CompoundError(f"{compound.name} is given twice, with different groups")
-        self._listed[folded(text)] = self._listed[folded(key)] = key, compound
+        self._listed[folded(text)] = self._listed[folded(found.key)] = found
 
     def add_list(self, components: ComponentList, encoding: str | None) -> None:
         """Take in the user's compounds. They win over the built-in ones."""
@@ -131,33 +169,32 @@ class Naming:
         if row["inchikey"] and row["smiles"] and lists_groups:
             found = listed_compound(row)
         else:
-            known = next((text for text in texts if _identity(text)), texts[-1])
-            found = find_compound(known, groups=row["unifac_groups"] or None)
+            known = next((text for text in texts if _identified(text)), texts[-1])
+            groups = row["unifac_groups"] or None
+            found = Found("", find_compound(known, groups=groups)) if groups else _look_up(known)
+            if not found.compound:
+                raise CompoundError(found.problem)
         for text in filter(None, (row["inchikey"], row["cas"], row["name"])):
-            if isinstance(found, Compound):
-                self.define(text, found)
+            if found.compound and not found.problem:
+                self.define(text, found.compound)
             else:
-                self._listed[folded(text)] = row["inchikey"], found
+                self._listed[folded(text)] = found
 
-    def _find(self, text: str) -> tuple[str, Compound | str]:
-        """The key and the compound, or why there is none."""
+    def _find(self, text: str) -> Found:
         if listed := self._listed.get(folded(text)):
             return listed
-        if row := measured_compounds().get(text):
-            return text, listed_compound(row)
-        identity = _identity(text) if self._listed else None
-        if listed := self._listed.get(folded(identity or "")):
+        if row := bundled_compounds().get(text):
+            found = listed_compound(row)
+            is_untried = found.problem and text not in measured_compounds()
+            return _look_up(found.compound) if found.compound and is_untried else found
+        known = _identified(text) if self._listed else None
+        if known and (listed := self._listed.get(folded(known.inchikey or ""))):
             return listed
-        try:
-            compound = find_compound(text)
-        except CompoundError as error:
-            if len(bare := text.rstrip(".,;*")) in range(1, len(text)):
-                return self.find(bare)
-            # Here, groups are given another way.
-            return text, str(error).partition("; to give groups by hand")[0]
-        return key_of(compound), compound
+        found = _look_up(text)
+        bare = text.rstrip(".,;*")
+        return self.find(bare) if not found.compound and 0 < len(bare) < len(text) else found
 
-    def find(self, text: str) -> tuple[str, Compound | str]:
+    def find(self, text: str) -> Found:
         """What `text` names, without counting it among the compounds of the reading."""
         if text not in self._found:
             self._found[text] = self._find(text)
@@ -168,52 +205,45 @@ class Naming:
 
         The first that is known counts. With a `formula`, only a compound that has it does.
         """
-        first = self.find(texts[0])
         # A key that a list has settles the matter, even if it comes without groups.
-        is_listed = folded(texts[0]) in self._listed or texts[0] in measured_compounds()
-        key, found = first if is_listed else self._best(texts, formula)
-        if not (is_listed or formula) and isinstance(found, Compound):
-            self._warn_of_disagreement(texts, found, where)
-        if isinstance(found, Compound):
-            self.compounds.setdefault(key, found)
-        else:
-            self.unusable.setdefault(key, found)
+        is_listed = folded(texts[0]) in self._listed or texts[0] in bundled_compounds()
+        key, compound, problem = self.find(texts[0]) if is_listed else self._best(texts, formula)
+        if problem:
+            self.unusable.setdefault(key, problem)
             self.places.setdefault(key, where)
+        if compound:
+            (self.structures if problem else self.compounds).setdefault(key, compound)
+        if compound and not (is_listed or formula):
+            self._warn_of_disagreement(texts, compound, where)
         return key
 
-    def _best(self, texts: Sequence[str], formula: str) -> tuple[str, Compound | str]:
-        from chemicals.elements import simple_formula_parser
-
+    def _best(self, texts: Sequence[str], formula: str) -> Found:
         failures = []
         for text in texts:
-            key, found = self.find(text)
-            if isinstance(found, Compound) and formula and folded(text) not in self._listed:
-                try:
-                    fits = simple_formula_parser(formula) == atoms_of(found)
-                except ValueError:
-                    fits = True
-                if not fits:
-                    key, found = text, f"{text!r} is known as {found.name}, which is not {formula}"
-            if isinstance(found, Compound):
-                return key, found
-            failures.append((key, found))
+            found = self.find(text)
+            is_checked = formula and folded(text) not in self._listed
+            if found.compound and is_checked and not _has_formula(found.compound, formula):
+                problem = f"{text!r} is known as {found.compound.name}, which is not {formula}"
+                found = Found(text, None, problem)
+            if found.compound:
+                return found
+            failures.append(found)
         # An unknown InChIKey explains least, so the reason comes from what follows it.
-        reasons = [why for _, why in failures if "offline database" not in why]
-        return failures[0][0], (reasons or [failures[0][1]])[0]
+        telling = [found for found in failures if "offline database" not in found.problem]
+        return failures[0]._replace(problem=(telling or failures)[0].problem)
 
     def _warn_of_disagreement(self, texts: Iterable[str], chosen: Compound, where: str) -> None:
         for text in texts:
-            _, other = self.find(text)
-            keys = [c.inchikey for c in (chosen, other) if isinstance(c, Compound) and c.inchikey]
-            if isinstance(other, Compound) and len({key[:_SKELETON] for key in keys}) > 1:
+            other = self.find(text).compound or chosen
+            if len({c.inchikey[:_SKELETON] for c in (chosen, other) if c.inchikey}) > 1:
                 warn(
                     f"{where}: {text!r} is {other.name}, but a more exact identifier in that row "
                     f"says {chosen.name}, which is used"
                 )
 
-    def molar_mass(self, key: str) -> float:
-        """In g/mol; NaN for a compound that cannot be used."""
-        from chemicals.elements import molecular_weight
-
-        compound = self.compounds.get(key)
-        return float(molecular_weight(atoms_of(compound))) if compound else float("nan")
+    def molar_masses(self, keys: Iterable[str]) -> Floats:
+        """In g/mol; NaN for a compound that is not known."""
+        keys = list(keys)
+        known = {key: self.compounds.get(key) or self.structures.get(key) for key in set(keys)}
+        masses = {key: compound and compound.molar_mass for key, compound in known.items()}
+        return np.array([masses[key] for key in keys], dtype=float)

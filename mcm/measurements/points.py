@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import combinations
@@ -11,42 +12,65 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from unifac.schemes import ORIGINAL, Scheme
 
-from mcm.measurements.collection import Measurements
-from unifac.compounds import Compound
-from unifac.compounds.critical import critical_temperature
+from mcm.measurements.collection import (
+    COMPONENTS,
+    TERNARY_KINDS,
+    Measurements,
+    fraction_columns,
+    keys_in,
+    with_all_columns,
+)
+from mcm.measurements.naming import CANNOT_BUILD, further_compounds
+from unifac.compounds import Compound, find_compound
+from unifac.compounds.constants import critical_temperature
 from unifac.compounds.vapor_pressure import vapor_pressure_of
-from unifac.errors import CompoundError
+from unifac.errors import CompoundError, UnifacWarning
+from unifac.schemes import ORIGINAL, Scheme
 from unifac.support.arrays import Floats
 
-_NO_GROUPS = "a compound is unknown or has no subgroups"
-_UNREAD = "unused rows or blocks of a file"
+_ORDERED_KINDS = ("gamma_inf", "solubility")
 
 
 @dataclass(frozen=True, eq=False)
-class PairBatch:
-    """All points of one ordered pair of compounds; `rows` are positions in `Points.frame`.
+class Batch:
+    """All points of two or three compounds in one order; `rows` are positions in `Points.frame`.
 
-    `volume` (2,) and `area` (2, G) are what `UnifacKernel` takes, over `main_groups`.
+    `volume` (n,) and `area` (n, G) are what `UnifacKernel` takes, over `main_groups`.
     """
 
-    first: Compound
-    second: Compound
+    compounds: tuple[Compound, ...]
     rows: NDArray[np.intp]
     main_groups: tuple[int, ...]
     volume: Floats
     area: Floats
 
+    @property
+    def first(self) -> Compound:
+        """Component 1."""
+        return self.compounds[0]
+
+    @property
+    def second(self) -> Compound:
+        """Component 2."""
+        return self.compounds[1]
+
+
+PairBatch = Batch
+
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """The usable points of some measurements.
+    """The usable points of some measurements, with `compounds` in the groups of `scheme`.
 
-    `frame` has the columns of `Measurements.frame`, and besides: `psat1_Pa` and `psat2_Pa` (VLE
-    only); `extrapolated`, true if either is beyond its correlation's range; `system`, which names
-    the pair of compounds within a kind (ordered for gamma_inf, otherwise not); and `gap`, true if
-    the system needs a pair that the public table lacks.
+    `frame` has the columns of `Measurements.frame`, and besides:
+
+    - `pair`, the sorted keys of its compounds, and `system`, the same but for a solute first;
+    - `gap`, if it needs a pair that the published table lacks, and `nearest`, if a compound has
+      only the nearest groups;
+    - for VLE, `psat1_Pa` to `psat3_Pa`; `extrapolated`, if one is beyond its correlation's range;
+      and `doubtful_psat`, if one may be wrong, so that the point is scored but not trained on.
+
     `dropped` has a row for each point that is not usable, and `inputs` describes the files.
     """
 
@@ -68,13 +92,25 @@ class Points:
         """The points for which `keep`, a mask over `frame`, is true."""
         return replace(self, frame=self.frame[np.asarray(keep)].reset_index(drop=True))
 
-    def batches(self) -> Iterator[PairBatch]:
-        """The points grouped by (component1, component2), whatever their kind."""
-        for (key1, key2), rows in self.frame.groupby(["component1", "component2"]).indices.items():
-            first, second = self.compounds[key1], self.compounds[key2]
-            groups = self.scheme.main_groups_of(first.groups, second.groups)
-            sizes = self.scheme.volumes_and_areas((first.groups, second.groups), groups)
-            yield PairBatch(first, second, rows, groups, *sizes)
+    def of_kind(self, *kinds: str) -> Points:
+        """The points of these kinds."""
+        return self.where(self.frame.kind.isin(kinds))
+
+    def fractions(self, phase: str, rows: NDArray[np.intp] | slice = slice(None)) -> Floats:
+        """Mole fractions (rows, n) of `x`, `y` or `x_other`, in rows that all have n components."""
+        frame = self.frame.iloc[rows]
+        if (frame.component3 != "").any():
+            return frame[fraction_columns(phase)].to_numpy(float)
+        first = frame[fraction_columns(phase)[0]].to_numpy(float)
+        return np.stack([first, 1 - first], axis=-1)
+
+    def batches(self) -> Iterator[Batch]:
+        """The points grouped by their components, whatever their kind."""
+        for keys, rows in self.frame.groupby(list(COMPONENTS)).indices.items():
+            compounds = tuple(self.compounds[key] for key in keys if key)
+            molecules = [compound.groups for compound in compounds]
+            groups = self.scheme.main_groups_of(*molecules)
+            yield Batch(compounds, rows, groups, *self.scheme.volumes_and_areas(molecules, groups))
 
 
 def count_points(frame: pd.DataFrame, by: list[str]) -> pd.DataFrame:
@@ -88,92 +124,136 @@ def gap_pairs(groups: tuple[int, ...], scheme: Scheme = ORIGINAL) -> tuple[tuple
     return tuple(pair for pair in combinations(groups, 2) if not scheme.is_published(*pair))
 
 
-def _system_ids(frame: pd.DataFrame) -> list[str]:
-    columns = (frame[name].tolist() for name in ("kind", "component1", "component2"))
-    return [
-        f"{one} | {two}" if kind == "gamma_inf" or one <= two else f"{two} | {one}"
-        for kind, one, two in zip(*columns, strict=True)
-    ]
+def _in_scheme(measurements: Measurements, scheme: Scheme, nearest: bool) -> dict[str, Compound]:
+    """The compounds of these points that the scheme can build, with its groups."""
+    # A list that leaves out a compound's groups thereby keeps it out of original UNIFAC.
+    is_open = nearest or scheme is not ORIGINAL
+    known = {
+        k: c for k, c in measurements.structures.items() if is_open or k in further_compounds()
+    }
+    known |= measurements.compounds
+    built = {}
+    with warnings.catch_warnings(action="ignore", category=UnifacWarning):
+        for key in sorted(keys_in(measurements.frame) & known.keys()):
+            try:
+                built[key] = find_compound(
+                    known[key], scheme=scheme, **({"nearest": True} if nearest else {})
+                )
+            except CompoundError:
+                continue
+    return built
 
 
-def _vapor_pressures(
-    frame: pd.DataFrame, column: str, compounds: Mapping[str, Compound], wanted: NDArray[np.bool_]
-) -> tuple[Floats, NDArray[np.bool_]]:
-    """Vapour pressure in Pa of the compound in `column`, and whether it is extrapolated.
+class _Sieve:
+    """Keeps, for each point, the first reason that rules it out."""
 
-    It is NaN if unknown or not `wanted`.
-    """
-    pressure, T = np.full(len(frame), np.nan), frame.T_K.to_numpy()
-    outside = np.zeros(len(frame), dtype=bool)
-    positions = np.flatnonzero(wanted)
-    for key, found in frame[wanted].groupby(column).indices.items():
-        try:
-            curve = vapor_pressure_of(compounds[key])
-        except CompoundError:
-            continue
-        rows = positions[found]
-        pressure[rows] = curve(T[rows])
-        outside[rows] = (T[rows] < curve.T_min) | (T[rows] > curve.T_max)
-    return pressure, outside
+    def __init__(self, frame: pd.DataFrame, names: Mapping[str, str]) -> None:
+        self.frame, self.names = frame, names
+        self.usable = np.ones(len(frame), dtype=bool)
+        self.reason, self.detail = np.full((2, len(frame)), "", dtype=object)
+
+    def drop(self, mask: pd.Series | np.ndarray, reason: str, detail: str = "") -> None:
+        """`detail` is a text, or the column that has the compound at fault."""
+        hit = self.usable & np.asarray(mask)
+        self.reason[hit], self.detail[hit], self.usable[hit] = reason, detail, False
+        if detail in COMPONENTS:
+            self.detail[hit] = [self.names.get(k, k) for k in self.frame[detail][hit].tolist()]
+
+
+def _add_vapor_pressures(sieve: _Sieve, compounds: Mapping[str, Compound]) -> None:
+    frame = sieve.frame
+    T, is_vle = frame.T_K.to_numpy(), frame.kind.isin(("vle", "vle_ternary")).to_numpy()
+    outside, doubtful = np.zeros((2, len(frame)), dtype=bool)
+    for column in COMPONENTS:
+        wanted = is_vle & sieve.usable & (frame[column] != "").to_numpy()
+        positions = np.flatnonzero(wanted)
+        pressure, is_gas = np.full(len(frame), np.nan), np.zeros(len(frame), dtype=bool)
+        for key, found in frame[column][wanted].groupby(frame[column][wanted]).indices.items():
+            rows = positions[found]
+            is_gas[rows] = T[rows] > (critical_temperature(compounds[key].cas) or np.inf)
+            try:
+                curve = vapor_pressure_of(compounds[key])
+            except CompoundError:
+                continue
+            rows = rows[~is_gas[rows]]
+            pressure[rows] = curve(T[rows])
+            outside[rows] |= (T[rows] < curve.T_min) | (T[rows] > curve.T_max)
+            doubtful[rows] |= bool(getattr(curve, "doubt", None))
+        sieve.drop(is_gas, "a compound is above its critical temperature", column)
+        is_known = (pressure > 0) & np.isfinite(pressure)
+        sieve.drop(wanted & ~is_known, "a compound has no vapour pressure", column)
+        frame[f"psat{column[-1]}_Pa"] = pressure
+    frame["extrapolated"], frame["doubtful_psat"] = outside, doubtful
+
+
+def _add_melting(sieve: _Sieve, compounds: Mapping[str, Compound]) -> None:
+    frame = sieve.frame
+    is_solid = (frame.kind == "solubility") & sieve.usable
+    unknown = is_solid & frame[["Tm_K", "Hfus_J_mol"]].isna().any(axis=1)
+    sieve.drop(unknown, "a solid has no melting point or enthalpy of fusion", "component1")
+    sieve.drop(
+        is_solid & (frame.Tm_K < frame.T_K), "a solid is above its melting point", "component1"
+    )
 
 
 def usable_points(
-    measurements: Measurements, all_groups: bool = False, *, scheme: Scheme = ORIGINAL
+    measurements: Measurements,
+    all_groups: bool = False,
+    *,
+    scheme: Scheme = ORIGINAL,
+    nearest: bool = False,
 ) -> Points:
     """Apply the rules that training and scoring share. None of them looks at a prediction.
 
-    Both compounds need subgroups, within the scheme's completed main groups unless `all_groups`.
-    The data set must belong to the benchmark, and the liquid must be a mixture. A VLE point needs
-    both vapour pressures, so both compounds must be below their critical temperatures.
+    Every compound needs subgroups, within the scheme's completed main groups unless `all_groups`.
+    With `nearest`, the nearest subgroups of any main group will do. The data set must belong to
+    the benchmark, and the liquid must be a mixture. VLE needs all vapour pressures, so no compound
+    may be above its critical temperature. A solubility needs the solid's melting properties.
     """
-    frame = measurements.frame.reset_index(drop=True)
-    frame["system"] = pd.Series(_system_ids(frame), dtype=str)
-    compounds, components = measurements.compounds, ("component1", "component2")
+    frame = with_all_columns(measurements.frame)
+    compounds = _in_scheme(replace(measurements, frame=frame), scheme, nearest)
     main_groups = {key: scheme.main_groups_of(found.groups) for key, found in compounds.items()}
+    # What depends on the components alone is worked out once for each of their combinations.
+    codes, combined = pd.MultiIndex.from_frame(frame[list(COMPONENTS)]).factorize()
+    mixtures = [tuple(filter(None, keys)) for keys in combined]
+
+    def of_mixtures(function: Callable[[tuple[str, ...]], Any], dtype: type) -> np.ndarray:
+        return np.array(list(map(function, mixtures)), dtype=dtype)[codes]
+
+    def has_gap(keys: tuple[str, ...]) -> bool:
+        groups = {group for key in keys for group in main_groups.get(key, ())}
+        return bool(gap_pairs(tuple(sorted(groups)), scheme))
+
+    pair = pd.Series(of_mixtures(lambda keys: " | ".join(sorted(keys)), object), dtype=str)
+    frame["system"] = pair.mask(frame.kind.isin(_ORDERED_KINDS), of_mixtures(" | ".join, object))
+    frame["pair"], frame["gap"] = pair, of_mixtures(has_gap, bool)
+    stand_ins = {key for key, found in compounds.items() if found.groups_source == "nearest"}
+    frame["nearest"] = of_mixtures(lambda keys: not stand_ins.isdisjoint(keys), bool)
+
+    names = {key: why.removeprefix(CANNOT_BUILD) for key, why in measurements.unusable.items()}
+    sieve = _Sieve(frame, names | {key: c.name for key, c in measurements.compounds.items()})
+    for column in COMPONENTS:
+        unknown = ~frame[column].isin([*compounds, *[""] * (column == "component3")])
+        sieve.drop(unknown, "a compound is unknown or has no subgroups", column)
     beyond = [key for key, groups in main_groups.items() if not scheme.completes(groups)]
-    prefix = "UNIFAC's subgroups cannot build "
-    names = {key: why.removeprefix(prefix) for key, why in measurements.unusable.items()}
-    names |= {key: compound.name for key, compound in compounds.items()}
-    usable = np.ones(len(frame), dtype=bool)
-    reasons, details = np.full((2, len(frame)), "", dtype=object)
-
-    def drop(mask: pd.Series | np.ndarray, reason: str, column: str = "", detail: str = "") -> None:
-        """A point keeps the first reason that rules it out; `column` has the compound at fault."""
-        hit = usable & np.asarray(mask)
-        reasons[hit], usable[hit] = reason, False
-        details[hit] = [names.get(k, k) for k in frame[column][hit].tolist()] if column else detail
-
-    for column in components:
-        drop(~frame[column].isin(list(compounds)), _NO_GROUPS, column)
-    for column in () if all_groups else components:
-        drop(frame[column].isin(beyond), f"a compound has a main group above {scheme.size}", column)
+    for column in () if all_groups or nearest else COMPONENTS:
+        reason = f"a compound has a main group above {scheme.completed[-1]}"
+        sieve.drop(frame[column].isin(beyond), reason, column)
     doubted = "inconsistent or unchecked sets, gas solubilities"
-    drop(~frame.benchmark.astype(bool), "the data set is outside the benchmark", detail=doubted)
-    drop(frame.x1.isna(), "no liquid composition")
-    pure = (frame.kind != "gamma_inf") & ~frame.x1.between(0, 1, inclusive="neither")
-    drop(pure | (frame.component1 == frame.component2), "a pure liquid")
-    is_vle = (frame.kind == "vle").to_numpy()
-    frame["extrapolated"] = False
-    for column, target in zip(components, ("psat1_Pa", "psat2_Pa"), strict=True):
-        keys = frame[column][is_vle & usable].unique()
-        critical = {key: critical_temperature(compounds[key].cas) for key in keys}
-        gas = is_vle & (frame[column].map(critical).astype(float) < frame.T_K)
-        drop(gas, "a compound is above its critical temperature", column)
-        frame[target], outside = _vapor_pressures(frame, column, compounds, is_vle & usable)
-        frame["extrapolated"] |= outside
-        unknown = is_vle & ~frame[target].between(0, np.inf, inclusive="neither")
-        drop(unknown, "a compound has no vapour pressure", column)
+    sieve.drop(~frame.benchmark.astype(bool), "the data set is outside the benchmark", doubted)
+    sieve.drop(frame.x1.isna(), "no liquid composition")
+    pure = ~frame.kind.isin(("gamma_inf", *TERNARY_KINDS)) & ((frame.x1 <= 0) | (frame.x1 >= 1))
+    pure |= (frame.kind == "vle_ternary") & (frame[fraction_columns("x")] >= 1).any(axis=1)
+    sieve.drop(pure | of_mixtures(lambda keys: len(set(keys)) < len(keys), bool), "a pure liquid")
+    _add_vapor_pressures(sieve, compounds)
+    _add_melting(sieve, compounds)
 
-    kept = frame[usable].reset_index(drop=True)
-    pairs = list(zip(kept.component1.tolist(), kept.component2.tolist(), strict=True))
-    is_gap = {
-        (one, two): bool(gap_pairs(tuple(sorted({*main_groups[one], *main_groups[two]})), scheme))
-        for one, two in set(pairs)
-    }
-    kept["gap"] = np.array([is_gap[pair] for pair in pairs], dtype=bool)
-    used = {key: compounds[key] for key in sorted({key for pair in is_gap for key in pair})}
-    dropped = frame[["kind", "system"]].assign(reason=reasons, detail=details)[~usable]
-    if len(skipped := measurements.skipped):
-        unread = {"kind": "-", "reason": _UNREAD, "detail": skipped.reason}
-        dropped = pd.concat([dropped, pd.DataFrame(unread)])
+    kept = frame[sieve.usable].reset_index(drop=True)
+    used = {key: compounds[key] for key in sorted(keys_in(kept))}
+    dropped = frame[["kind", "system"]].assign(reason=sieve.reason, detail=sieve.detail)
+    dropped = dropped[~sieve.usable]
+    if len(unread := measurements.skipped.reason.rename("detail").to_frame()):
+        dropped = pd.concat(
+            [dropped, unread.assign(kind="-", reason="unused rows or blocks of a file")]
+        )
     return Points(kept, used, dropped.reset_index(drop=True), measurements.inputs, scheme)

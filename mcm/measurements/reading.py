@@ -11,9 +11,17 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from mcm.measurements.bundled import companion_of, joined_vle
-from mcm.measurements.collection import SKIPPED_COLUMNS, Measurements, describe_input
+from mcm.measurements.collection import (
+    COMPONENTS,
+    SKIPPED_COLUMNS,
+    Measurements,
+    describe_input,
+    joined,
+    keys_in,
+)
 from mcm.measurements.layout import sections_of
 from mcm.measurements.naming import ComponentList, Naming, key_of
+from mcm.measurements.origins import with_origins
 from mcm.measurements.tabulated import read_section
 from mcm.measurements.thermoml import is_xml, read_thermoml
 from unifac.compounds import Compound
@@ -63,14 +71,14 @@ def read_measurements(
         reader.read(item)
     if not reader.frames:
         raise InputError("; ".join(reader.barren[:_SHOWN]))
-    frame = pd.concat(reader.frames, ignore_index=True)
-    used = {*frame.component1.unique(), *frame.component2.unique()}
+    frame = joined(reader.frames)
+    used = keys_in(frame)
     compounds = {key: c for key, c in reader.naming.compounds.items() if key in used}
     unusable = {k: why for k, why in reader.naming.unusable.items() if k in used - {*compounds}}
     for note in (*reader.notes, *reader.barren):
         warn(note)
     if unusable:
-        count = (frame.component1.isin(unusable) | frame.component2.isin(unusable)).sum()
+        count = frame[list(COMPONENTS)].isin(list(unusable)).any(axis=1).sum()
         reasons = [f"{reader.naming.places[key]}: {why}" for key, why in unusable.items()]
         warn(
             f"{count} of {len(frame)} points have a compound that cannot be used (--components "
@@ -81,7 +89,8 @@ def read_measurements(
     listed = isinstance(components, str | os.PathLike) and Path(components).expanduser()
     explained = {"components": describe_input(listed)} if listed else {}
     inputs = tuple(item | explained for item in reader.inputs)
-    return Measurements(frame, compounds, unusable, skipped, inputs)
+    structures = {key: c for key, c in reader.naming.structures.items() if key in unusable}
+    return Measurements(frame, compounds, unusable, skipped, inputs, structures)
 
 
 def _some(items: list[str], separator: str, shown: int = _SHOWN) -> str:
@@ -120,6 +129,9 @@ class _Reader:
             self._read_sheets(read_sheets(self._by_key(source), decimal=self.decimal), label)
         elif not self._read_file(label := os.fspath(source)):
             return
+        if found := self.frames[frames:]:
+            checksum = "" if label == FRAME_LABEL else self.inputs[-1]["sha256"]
+            self.frames[frames:] = [with_origins(pd.concat(found, ignore_index=True), checksum)]
         rows = self.skipped[skipped:]
         reasons = _by_reason(label, rows)
         if len(self.frames) == frames:

@@ -19,6 +19,7 @@ import pandas as pd
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
+from mcm.measurements.bundled import ORIGIN
 from mcm.measurements.collection import COLUMNS
 from mcm.measurements.index_names import other_forms
 from mcm.measurements.naming import Naming
@@ -195,7 +196,7 @@ class _Report:
             return value * _STATES[quantity.name][1]
         is_first = self._key(quantity.compound) == pair[0]
         if quantity.name != "Mole fraction":
-            own, other = map(self.naming.molar_mass, pair if is_first else pair[::-1])
+            own, other = self.naming.molar_masses(pair if is_first else pair[::-1])
             if math.isnan(own + other):
                 raise _Unusable("its mass fractions or molalities are of an unusable compound")
             if quantity.name != "Mass fraction":
@@ -316,5 +317,5 @@ def read_thermoml(
             passed.append((point["place"], fault))
         else:
             labels = {"reference": reference, "dataset": f"{reference}, block {point['block']}"}
-            points.append({**COLUMNS, **point, **labels})
+            points.append({**COLUMNS, **point, **labels, "origin": ORIGIN})
     return pd.DataFrame(points, columns=list(COLUMNS)), passed
