@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 import mcm
+from mcm.measurements.collection import KINDS
 from mcm.measurements.points import usable_points
 from unifac import InputError, UnifacWarning, find_compound
 from unifac.support.resources import data_path
@@ -312,7 +313,7 @@ def test_numbers_survive_any_separator_bit_for_bit(tmp_path_factory, points, sty
     pd.testing.assert_frame_equal(found[list(frame)], frame, check_exact=True)
 
 
-@pytest.mark.parametrize("kind", ["vle", "gamma_inf", "lle", "excess_enthalpy"])
+@pytest.mark.parametrize("kind", KINDS)
 def test_the_bundled_files_read_as_they_are_bundled(kind):
     name = "vle_points" if kind == "vle" else kind
     with pytest.warns(UnifacWarning, match="cannot be used"):

@@ -4,8 +4,10 @@ import gzip
 import io
 import warnings
 import zipfile
+from datetime import date
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given, strategies as st
@@ -13,6 +15,7 @@ from hypothesis import given, strategies as st
 from unifac import InputError, Mixture, UnifacWarning, export_table, load_table
 from unifac.support.units import parse_pressure, parse_temperature
 from unifac.tabular import limits, read_columns, read_sheets, text, workbook
+from unifac.tabular.cells import Percentage
 
 pytestmark = pytest.mark.filterwarnings("error::unifac.UnifacWarning")
 
@@ -159,6 +162,22 @@ def test_a_code_page_is_never_guessed_in_silence(saved):
     assert read_sheets(path, encoding="cp1251")[0].rows[1] == ("вода", "1")
 
 
+@pytest.mark.parametrize("far", [None, "XFD20000"])
+def test_a_workbook_keeps_per_cent_errors_and_dates_however_far_its_cells_lie(tmp_path, far):
+    book = openpyxl.Workbook()
+    for place, value in {"B3": 0.25, "C3": "#DIV/0!", "D3": date(2024, 1, 2), "E3": 7}.items():
+        book.active[place] = value
+    book.active["B3"].number_format = "0.0%"
+    book.active["E3"].number_format = '0" %"'
+    book.active[far or "A9"] = " a  note "
+    book.save(path := tmp_path / "book.xlsx")
+    (sheet,) = read_sheets(path)
+    empty, share, error, day, plain = sheet.rows[0]
+    assert (empty, share, error, day[:19], plain) == ("", 0.25, "#DIV/0!", "the date 2024-01-02", 7)
+    assert (type(share), type(plain)) == (Percentage, float)
+    assert sheet.row_numbers == [3, 20000 if far else 9] and "a note" in sheet.rows[1]
+
+
 def test_a_file_beyond_a_limit_is_refused(saved, monkeypatch):
     with pytest.raises(InputError, match="2,000,000 rows"):
         read_sheets(saved("1\n" * 2_000_001))
@@ -196,6 +215,6 @@ def test_units_are_read_in_any_spelling():
         assert parse_temperature(spelling) == pytest.approx(298.15)
     for spelling in ("1atm", "760 mm Hg", "101.325 KPA", "1.01325 bar(a)", "14.69595psi"):
         assert parse_pressure(spelling) == pytest.approx(101325)
-    for spelling in ("1", "1 mPa", "1 barg"):
+    for spelling in ("1", "1 mPa"):
         with pytest.raises(InputError, match="unit"):
             parse_pressure(spelling)

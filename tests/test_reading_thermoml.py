@@ -1,6 +1,8 @@
 """ThermoML: the layouts are those of the archive, and the values here are invented."""
 
 import gzip
+import json
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -33,14 +35,19 @@ def condition(kind, short, quantity):
     return identity + (tag(f"{short}PhaseID", tag(f"e{short}Phase", phase)) if phase else "")
 
 
-def block(measured, variables, rows, fixed=(), phases=("Liquid", "Gas"), components=(2, 1)):
+def block(
+    measured, variables, rows, fixed=(), phases=("Liquid", "Gas"), components=(2, 1), solid=0
+):
     """Each row has the values of `variables`, and last that of the property `measured`."""
     name, number, phase = measured
     method = tag("PropertyGroup", tag("Group", tag("ePropName", name))), compound(number)
     where = tag("PropPhaseID", tag("ePropPhase", phase))
     parts = [tag("Component", compound(each)) for each in components]
     parts.append(tag("Property", tag("nPropNumber", 1), tag("Property-MethodID", *method), where))
-    parts += [tag("PhaseID", tag("ePhase", each)) for each in phases]
+    parts += [
+        tag("PhaseID", tag("ePhase", each), compound(solid * (each == "Crystal")))
+        for each in phases
+    ]
     for quantity, value in fixed:
         described = condition("Constraint", "Constraint", quantity)
         parts.append(tag("Constraint", described, tag("nConstraintValue", value)))
@@ -59,10 +66,28 @@ def block(measured, variables, rows, fixed=(), phases=("Liquid", "Gas"), compone
 def report(*blocks, first=("ethanol", "C2H6O")):
     compounds = [
         tag("Compound", compound(at), tag("sCommonName", name), tag("sFormulaMolec", formula))
-        for at, (name, formula) in enumerate([first, ("water", "H2O")], 1)
+        for at, (name, formula) in enumerate([first, ("water", "H2O"), ("toluene", "C7H8")], 1)
     ]
     body = "".join([tag("Citation", tag("sDOI", "10.0000/example")), *compounds, *blocks])
     return f'<DataReport xmlns="http://www.iupac.org/namespaces/ThermoML">{body}</DataReport>'
+
+
+def as_json(xml):
+    """As the archive has it: numbers as numbers, repeatable tags as lists, and their order."""
+
+    def content(element):
+        if not len(element):
+            return json.loads(element.text) if element.tag.split("}")[1][0] == "n" else element.text
+        found = {}
+        for child in element:
+            found.setdefault(child.tag.split("}")[1], []).append(content(child))
+        single = {
+            key: each[0] for key, each in found.items() if len(each) == 1 and key not in LISTS
+        }
+        return {"tml_elements": list(found)} | found | single
+
+    LISTS = ("Compound", "PureOrMixtureData", "NumValues", "PropertyValue", "sCommonName")
+    return json.dumps(content(ElementTree.fromstring(xml)), indent=1)
 
 
 @pytest.fixture
@@ -87,6 +112,8 @@ LAYOUTS = {
     "y as a function of T and p": report(
         PRESSURES, block(Y1, [T, P], [(350, 80, 0.5), (350, 95, 0.75)])
     ),
+    "JSON": as_json(report(PRESSURES, VAPOURS)),
+    "JSON of the web service": f'{{"id": "x", "content": {as_json(report(VAPOURS, PRESSURES))}}}',
     "gzipped UTF-16": gzip.compress(report(PRESSURES, VAPOURS).encode("utf-16")),
     "a declared code page": (
         '<?xml version="1.0" encoding="GBK"?><!--乙醇-->' + report(PRESSURES, VAPOURS)
@@ -130,6 +157,55 @@ def test_two_liquids_at_one_temperature_are_a_tie_line(read):
     np.testing.assert_allclose(frame[["T_K", "x1", "x1_other"]], expected)
 
 
+@pytest.mark.parametrize("basis", ["Mole fraction", "Mass fraction"])
+def test_a_ternary_tie_line_is_joined_from_a_block_for_each_fraction(read, basis):
+    ends = np.array([[0.09, 0.9, 0.01], [0.25, 0.05, 0.7]])
+    shares = ends * ([46.06844, 18.01528, 92.13842] if basis == "Mass fraction" else 1)
+    shares /= shares.sum(axis=1, keepdims=True)
+    known = (basis, 1, TWO_LIQUIDS[0])
+    blocks = (
+        block(
+            (basis, number, TWO_LIQUIDS[end]),
+            [known, T],
+            [(shares[0, 0], 298, shares[end, number - 1])],
+            [(P, 101)],
+            TWO_LIQUIDS,
+            (3, 1, 2),
+        )
+        for end, number in ((0, 3), (1, 1), (1, 2))
+    )
+    frame = read(report(*blocks)).frame
+    assert frame[["kind", "component1", "component2"]].values.tolist() == [
+        ["lle_ternary", ETHANOL, WATER]
+    ]
+    columns = ["x1", "x2", "x3", "x1_other", "x2_other", "x3_other"]
+    np.testing.assert_allclose(frame[columns], ends.reshape(1, 6), rtol=1e-6)
+
+
+def test_a_ternary_bubble_point_takes_its_vapour_from_other_blocks(read):
+    measured = (BUBBLE_P, 90), (Y1, 0.5), (("Mole fraction", 3, "Gas"), 0.2)
+    blocks = (
+        block(each, [X1, X2], [(0.6, 0.3, value)], [(T, 345)], components=(1, 2, 3))
+        for each, value in measured
+    )
+    frame = read(report(*blocks)).frame
+    assert frame.kind.tolist() == ["vle_ternary"]
+    np.testing.assert_allclose(frame[["p_Pa", "x3", "y1", "y2"]], [[90e3, 0.1, 0.5, 0.3]])
+
+
+def test_the_solid_of_a_liquidus_becomes_component_1(read):
+    freezing = ("Solid-liquid equilibrium temperature, K", 0, "Liquid")
+    ice = block(freezing, [X1], [(0.05, 268)], phases=("Crystal", "Liquid"), solid=2)
+    frame = read(report(ice)).frame
+    assert frame[["kind", "component1", "x1"]].values.tolist() == [["solubility", WATER, 0.95]]
+
+
+def test_a_bad_value_is_skipped_on_request(tmp_path):
+    (path := tmp_path / "report.xml").write_text(report(PRESSURES.replace(">95<", ">9,5<")))
+    found = mcm.read_measurements(path, skip_bad_rows=True)
+    assert len(found) == 1 and found.skipped.row.tolist() == ["block 1, row 2"]
+
+
 def test_every_other_block_is_listed(read):
     others = (
         block(("Mass density, kg/m3", 0, "Liquid"), [X1, T], [(0.2, 300, 930)]),
@@ -165,6 +241,8 @@ REFUSED = {
     "not well-formed": report(PRESSURES)[:-30],
     "not ThermoML": "<html><body/></html>",
     "block 1, row 2.*'9,5' is not a number": report(PRESSURES.replace(">95<", ">9,5<")),
+    "not well-formed JSON": as_json(report(PRESSURES))[:-30],
+    "JSON, but not ThermoML": '[{"x1": 0.3, "y1": 0.6}]',
     "holds no usable point": report(),
     "too large": "<DataReport>" + "<a/>" * 5_000_001,
 }

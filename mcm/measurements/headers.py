@@ -16,10 +16,11 @@ IDENTIFIERS = ("inchikey", "inchi", "smiles", "cas", "", "name")
 class Field:
     """One column's meaning.
 
-    `role` is component, system, T, p, x (a liquid), y (the vapour), gamma, hE or in `_LABELS`.
+    `role` is component, T, p, x (a liquid), y (the vapour), gamma, hE, Tm, Hfus or in `_LABELS`.
     `unit` is also a component's kind of identifier, and gamma's logarithm. A value is `of`
-    component 1 or 2, or of the compound with this `name`, or both. `phase` labels one of two
-    liquids, and `basis` is mole or mass if the name says so.
+    component 1, 2 or 3, or of the compound with this `name`, or both; if the name says neither, it
+    is `bare`, and `of` is 1. `phase` labels one of two liquids, and `basis` is mole or mass if the
+    name says so. A `wordy` fraction has no symbol, so that it may be something else.
     `doubt` tells why a column that looks like its role cannot be used.
     """
 
@@ -32,6 +33,9 @@ class Field:
     scale: float = 1.0
     dilute: bool = False
     doubt: str = ""
+    bare: bool = False
+    wordy: bool = False
+    is_solubility: bool = False
 
 
 _LABELS = {
@@ -40,6 +44,7 @@ _LABELS = {
     "phase": ("phase",),
     "dataset": ("dataset", "datasetid", "series"),
     "reference": ("reference", "doi", "source", "ref"),
+    "origin": ("origin",),
     "fold": ("fold",),
     "benchmark": ("benchmark",),
 }
@@ -54,9 +59,10 @@ _COMPONENT = re.compile(
     rf"([1-9abc]))?{_KIND_OF_ID}"
 )
 _ORDINALS = {"solute": "1", "solvent": "2", "a": "1", "b": "2", "c": "3"}
+_ORDINALS |= {"first": "1", "second": "2", "third": "3"}
 _MEASURED = re.compile(
     r"(?i)(?<![a-z])(?:experimental|expt?l?|measured|meas|observed|obs)(?![a-z])\.?"
-    r"|(?<=^[tpxy])exp(?![a-z])"
+    r"|(?<=^[tpxy])exp(?![a-z])|(?<=^[tpxy] )data$"
 )
 _DERIVED = re.compile(
     r"(?i)(?<![a-z])(?:calc?(?:ulated|d)?|pred(?:icted)?|fit(?:ted)?|model|unifac|nrtl|uniquac"
@@ -73,6 +79,14 @@ _P = re.compile(
     r"(?i)(?:(?:total|vapou?r|bubble|system|absolute)[ -](?:point )?)?(?:pressure|press?|p)"
     r"(?: ?(?:total|tot|abs)(?![a-z]))?(?:(?![a-z])|(?=[khm]?pa$|m?bar$|atm$|mmhg$))"
 )
+_AT_EQUILIBRIUM = re.compile(
+    r"(?i)(?:(?<=^[tp])|(?<=[ (]))(?:(?:at )?(?:bubble|bub|boiling|equilibrium|equil|eq)"
+    r"(?:[ -]?point)?|mix(?:ture)?)(?![a-z])\.?"
+)
+_TM = re.compile(r"(?i)(?:t ?(?:m|fus|melt)|melting (?:point|temperature))(?![a-z])")
+_HFUS = re.compile(
+    r"(?i)(?:(?:d|δ|delta)? ?(?:h ?fus|fus ?h)(?: ?m)?|(?:enthalpy|heat) of fusion)(?![a-z])"
+)
 _HE = re.compile(r"(?i)(?:h ?m? ?e ?[mx]?|excess (?:molar )?enthalpy)(?![a-z])")
 _GAMMA = re.compile(
     r"(ln|log10|log|lg)?(?P<before>limiting|infinitedilution)?"
@@ -87,13 +101,14 @@ _WORDS = {
     "mass": r"(?:mass|weight|wt)\.?-?(?: ?(?:fraction|frac\.?))?|w/w|g/g|kg/kg",
     "mole": r"mol/mol|(?:molar|mole|mol)\.?-?(?: ?(?:fraction|frac\.?))?",
     "percent": r"per ?cent|pct",
+    "solubility": r"solubility",
     "vapour": r"(?:vapou?r|vap|gas)(?: phase)?",
     "liquid": r"(?:liquid|liq)(?: phase)?",
     "filler": r"of|in|the|fraction|frac|component|comp|phase|layer",
 }
 _LIQUIDS = (
-    r"'|i|alpha|org(?:anic)?|upper|top|light|l1|(?:phase|liquid) ?[1a]|(?<=[12] )a",
-    r"''|ii|beta|aq(?:ueous)?|lower|bottom|heavy|other|l2|(?:phase|liquid) ?[2b]|(?<=[12] )b",
+    r"i|alpha|org(?:anic)?|upper|l1|(?:phase|liquid) ?[1a]|(?<=[123] )a",
+    r"ii|beta|aq(?:ueous)?|lower|other|l2|(?:phase|liquid) ?[2b]|(?<=[123] )b",
 )
 _NAMED_LIQUID = re.compile(r"(?<![^ (])[^ ()]+(?:[- ]rich(?: phase| layer)?| (?:phase|layer))\b")
 _OTHER_MEASURE = re.compile(
@@ -114,6 +129,7 @@ def _with_unit(role: str, rest: str) -> Field:
 
 
 def _component(key: str) -> Field | None:
+    key = re.sub("^(first|second|third)(.+)", lambda word: word[2] + _ORDINALS[word[1]], key)
     match = _COMPONENT.fullmatch(key)
     if not match or not (which := match[2] or match[4]):
         return None
@@ -132,13 +148,13 @@ def _gamma(key: str) -> Field | None:
     return Field("gamma", {"lg": "log10"}.get(match[1], match[1] or ""), which, dilute=dilute)
 
 
-def _take(words: str, text: str) -> tuple[bool, str]:
-    """Whether `text` has these words, and the text without them."""
-    rest, count = re.subn(rf"(?<![a-z'])(?:{words})(?![a-z0-9']|-[a-z])", " ", text)
-    return bool(count), rest
+def _take(words: str, text: str) -> tuple[str, str]:
+    """The first of these words that `text` has, and the text without them."""
+    pattern = re.compile(rf"(?<![a-z'])(?:{words})(?![a-z0-9']|-[a-z])")
+    return match[0] if (match := pattern.search(text)) else "", pattern.sub(" ", text)
 
 
-def _liquid(text: str) -> tuple[str, str]:
+def liquid_label(text: str) -> tuple[str, str]:
     """The label of one of two liquids, such that the first sorts first, and the other text."""
     primes = re.search(r"(?<![a-z])'{1,2}(?![-,])|(?<=[a-z])'{1,2}(?![-,a-z])", text)
     if primes:
@@ -146,7 +162,7 @@ def _liquid(text: str) -> tuple[str, str]:
     for rank, words in enumerate(_LIQUIDS, 1):
         found, rest = _take(words, text)
         if found:
-            return f"{rank} {name_key(text.replace(rest.strip(), ''))[:1]}", rest
+            return f"{rank} {found[0]}", rest
     named = _NAMED_LIQUID.search(text)
     if named and not re.match(r"(liq|vap|gas)", named[0]):
         return f"3 {named[0]}", text.replace(named[0], " ")
@@ -163,11 +179,12 @@ def _fraction(text: str) -> Field | None:
     symbol, rest = (letter[1], text[letter.end() :]) if letter else ("", text)
     is_share = bool(re.search(r"frac|%|per ?cent|pct", rest))
     found = {"percent": "%" in rest}
-    phase, rest = _liquid(rest.replace("%", " "))
+    phase, rest = liquid_label(rest.replace("%", " "))
     for meaning, words in _WORDS.items():
         present, rest = _take(words, rest)
-        found[meaning] = present or found.get(meaning, False)
-    if not symbol and not (is_share and (found["mass"] or found["mole"])):
+        found[meaning] = bool(present) or found.get(meaning, False)
+    wordy = not symbol and not (is_share and (found["mass"] or found["mole"]))
+    if wordy and not (found["liquid"] or found["vapour"] or found["solubility"]):
         return None
     # Words such as "mole fraction" may come before the symbol.
     rest = rest.strip(_PUNCTUATION)
@@ -182,9 +199,11 @@ def _fraction(text: str) -> Field | None:
     role = "y" if "y" in symbol or found["vapour"] else "x"
     basis = "mass" if "w" in symbol or found["mass"] else "mole" if found["mole"] else ""
     if _OTHER_MEASURE.search(text):
-        return Field(role, doubt="is not a mole or mass fraction")
+        is_other = wordy and not found["solubility"]
+        return None if is_other else Field(role, doubt="is not a mole or mass fraction")
     unit = "%" if found["percent"] else ""
-    return Field(role, unit, number, " ".join(name.split()), phase, basis, scale)
+    flags = {"bare": not which, "wordy": wordy, "is_solubility": found["solubility"]}
+    return Field(role, unit, number, " ".join(name.split()), phase, basis, scale, doubt="", **flags)
 
 
 @lru_cache(maxsize=4096)
@@ -202,9 +221,10 @@ def field_of(name: str) -> Field | None:
         return Field(_ROLES[key])
     if found := _component(key) or _gamma(key):
         return found
-    for role, pattern in (("T", _T), ("p", _P), ("hE", _HE)):
-        if match := pattern.match(text):
-            return _with_unit(role, text[match.end() :])
+    for role, pattern in (("Tm", _TM), ("Hfus", _HFUS), ("T", _T), ("p", _P), ("hE", _HE)):
+        for words in (text, _AT_EQUILIBRIUM.sub("", text)):
+            if match := pattern.match(words):
+                return _with_unit(role, _AT_EQUILIBRIUM.sub("", words[match.end() :]))
     text = re.sub(r"^([xyw])(?=[A-Z][A-Za-z0-9])", r"\1 ", text)
     found = _fraction(text.lower())
     # Letter case tells formulas and SMILES apart: CO is not Co.

@@ -4,19 +4,27 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import zip_longest
+from typing import TypeAlias
 
-from mcm.measurements.headers import Field, field_of
+from mcm.measurements.headers import Field, field_of, liquid_label
+from mcm.measurements.supplied import Supplied
 from mcm.measurements.titles import Title, is_only_state
 from unifac.errors import InputError
 from unifac.tabular import Block, Sheet
 from unifac.tabular.block import is_units_row, with_units
-from unifac.tabular.cells import as_text, is_number, quoted
+from unifac.tabular.cells import as_text, is_number, plain_text, quoted
 from unifac.tabular.columns import name_key
 from unifac.tabular.sheet import Row, holds_data, is_comment
+from unifac.tabular.text import LOCANTS
+
+_MOST_NOTES = 50
+_INNER_COMMA = re.compile(r"(?<=[0-9NOEZ']), (?=[0-9]|[NOEZ][-,')])")
+Columns: TypeAlias = list[tuple[int, Field]]
+"""The position and the meaning of some columns."""
 
 _QUANTITIES = {"x", "y", "gamma", "hE"}
 _STATES = {"T", "p", "component", "system"}
-_WITH_UNITS = {"T", "p", "x", "y", "hE"}
+_WITH_UNITS = {"T", "p", "x", "y", "hE", "Tm", "Hfus"}
 _SUMMARIES = {
     spelling + colon
     for word in ("total", "sum", "mean", "average", "median", "min", "max")
@@ -27,29 +35,41 @@ _SUMMARIES = {
 
 @dataclass
 class Section:
-    """The rows under one header to which one title applies."""
+    """The rows under one header to which one title applies. `notes` are words among or below."""
 
     sheet: Sheet
     header: tuple[str, ...]
     header_row: object
     title: Title
+    supplied: Supplied
     positions: list[int] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def meanings(self) -> tuple[str, ...]:
+        """The header as it is read."""
+        return self.supplied.meanings(self.header)
+
+    @property
+    def text(self) -> str:
+        """All words around the table."""
+        return "\n".join([self.title.text, *self.notes[:_MOST_NOTES]])
 
     @property
     def block(self) -> Block:
         """Its rows."""
         return Block(self.sheet, self.header, self.positions)
 
-    def columns(self, role: str, doubtful: bool = False) -> list[tuple[int, Field]]:
+    def columns(self, role: str, doubtful: bool = False) -> Columns:
         """The position and meaning of each usable, or else doubtful, column with this role."""
-        fields = enumerate(map(field_of, self.header))
+        fields = enumerate(map(field_of, self.meanings))
         return [(at, f) for at, f in fields if f and f.role == role and bool(f.doubt) == doubtful]
 
     def from_title(self) -> set[str]:
         """Which of 1, 2, T and p the title gives, because no column does."""
         own = {found.of for _, found in self.columns("component")}
         own |= {role for role in "Tp" if self.columns(role)}
-        own |= {"1", "2"} if self.columns("system") else set()
+        own |= {*"123"} if self.columns("system") else set()
         return {*self.title.components, *self.title.values} - own
 
     def error(self, cause: str, column: int | None = None) -> InputError:
@@ -61,6 +81,7 @@ class Section:
 def _is_header(row: Row) -> bool:
     fields = [found for cell in row if (found := field_of(as_text(cell)))]
     # A name such as "p-xylene" in a row of data only looks like a pressure.
+    fields = [found for found in fields if not (found.wordy and found.name.count(" ") > 1)]
     roles = {found.role for found in fields if not found.doubt}
     if roles & _QUANTITIES:
         return len(roles) >= 2 or len(fields) > 2 or len(set(fields)) == _count(row) == 2
@@ -71,81 +92,118 @@ def _count(row: Row) -> int:
     return len(row) - row.count("")
 
 
-def _line(row: Row) -> str:
-    return ",".join(as_text(cell) for cell in row if cell != "")
+def _with_liquids(header: tuple[str, ...], above: Row) -> tuple[str, ...]:
+    """Under a row such as `organic phase,,,aqueous phase`, each fraction with its liquid."""
+    texts = [plain_text(as_text(cell)).lower() for cell in above]
+    if len({liquid_label(text)[0] for text in texts} - {""}) != 2:
+        return header
+    names, liquid = list(header), ""
+    for at, (name, text) in enumerate(zip_longest(header, texts[: len(header)], fillvalue="")):
+        liquid = (text if liquid_label(text)[0] else "") if text else liquid
+        if liquid and (found := field_of(name)) and found.role == "x" and not found.phase:
+            names[at] = f"{name} ({liquid})"
+    return tuple(names)
 
 
 class _Scanner:
     """Goes down a sheet. What a row of words is shows only in the row after it."""
 
-    def __init__(self, sheet: Sheet) -> None:
-        self.sheet = sheet
+    def __init__(self, sheet: Sheet, supplied: Supplied) -> None:
+        self.sheet, self.supplied = sheet, supplied
         self.sections: list[Section] = []
         self.passed: list[tuple[object, str]] = []
         self.words: list[tuple[object, Row]] = []
 
     def scan(self) -> None:
-        sections = self.sections
+        sections, names = self.sections, self.supplied.names
         for position, row in enumerate(self.sheet.rows):
+            number = self.sheet.row_numbers[position]
             if any(map(is_number, reversed(row))) and not is_comment(row):
                 self._numbers(position, row)
-            elif _is_header(row):
-                self._header(self.sheet.row_numbers[position], row)
+            elif _is_header(row) or any(names(as_text(cell)) for cell in row):
+                self._header(number, row)
             elif sections and not (sections[-1].positions or self.words) and is_units_row(row):
                 sections[-1].header = with_units(sections[-1].header, row)
             else:
-                self.words.append((self.sheet.row_numbers[position], row))
+                self.words.append((number, row))
         for number, row in self.words if sections else ():
             self._pass(number, row)
 
+    def _line(self, row: Row) -> str:
+        separator = " " if self.sheet.separator == " " else ", "
+        return _INNER_COMMA.sub(",", separator.join(as_text(cell) for cell in row if cell != ""))
+
     def _pass(self, number: object, row: Row) -> None:
+        self.sections[-1].notes.append(self._line(row))
         if not is_comment(row):
-            self.passed.append((number, f"no numbers in {quoted(_line(row))}"))
+            self.passed.append((number, f"no numbers in {quoted(self._line(row))}"))
         elif holds_data(row):
             self.passed.append((number, "a comment"))
 
+    def _is_split_title(self, row: Row) -> bool:
+        """Whether the separator has cut numbers out of a title, as of `2,2,4-trimethylpentane`."""
+        if self.sheet.separator not in (",", " "):
+            return False
+        if self.sections:
+            text = "".join(row)  # type: ignore[arg-type]
+            if not ("+" in text or "(2)" in text or "=" in text) or self._has_column("system"):
+                return False
+            cells = LOCANTS.sub("", self._line(row)).split(self.sheet.separator)
+            if sum(is_number(cell.strip()) for cell in cells) > 1:
+                return False
+        said = Title.of([self._line(row)], self.sheet.decimal)
+        return bool(said.components or said.values)
+
+    def _has_column(self, role: str) -> bool:
+        return bool(self.sections[-1].columns(role))
+
     def _numbers(self, position: int, row: Row) -> None:
-        if self.sections and row[0] in _SUMMARIES:
-            self.passed.append((self.sheet.row_numbers[position], "a summary of other rows"))
-        elif self.sections:
+        number = self.sheet.row_numbers[position]
+        if self._is_split_title(row) or not (self.sections or holds_data(row)):
+            self.words.append((number, row))
+        elif self.sections and row[0] in _SUMMARIES:
+            self.passed.append((number, "a summary of other rows"))
+        elif self.sections or self.supplied.has_positions:
+            if not self.sections:
+                self._header(number, tuple(f"column {at + 1}" for at in range(len(row))))
             if self.words:
                 self._subtitles()
             self.sections[-1].positions.append(position)
-        elif holds_data(row):
-            reason = "numbers under no header that is understood"
-            self.passed.append((self.sheet.row_numbers[position], reason))
         else:
-            self.words.append((self.sheet.row_numbers[position], row))
+            self.passed.append((number, "numbers under no header that is understood"))
 
     def _header(self, number: object, row: Row) -> None:
-        lines = [_line(words) for _, words in self.words]
+        lines = [self._line(words) for _, words in self.words]
         title, last = Title.of(lines, self.sheet.decimal), self.sections[-1:]
         header = tuple(map(as_text, row))
+        above = self.words[-1][1] if self.words else ()
         if last and not last[0].positions:
             # The upper row of a header in two rows.
-            title = last[0].title.then(Title.of([*lines, _line(last[0].header)], ""))
-            upper = with_units(last[0].header, row)
-            names = zip_longest(upper, header, fillvalue="")
-            header = tuple(below if field_of(below) else above for above, below in names)
+            above = last[0].header
+            title = last[0].title.then(Title.of([*lines, self._line(above)], ""))
+            names = zip_longest(with_units(above, row), header, fillvalue="")
+            header = tuple(below if field_of(below) else upper for upper, below in names)
         elif last and all(map(is_only_state, lines)):
             title = last[0].title.then(title)
         for at, words in self.words if last else ():
-            if _count(words) > 2:
+            if _count(words) > 2 and not title.components:
                 self._pass(at, words)
         self.words.clear()
-        self.sections.append(Section(self.sheet, header, number, title))
+        header = _with_liquids(header, above)
+        self.sections.append(Section(self.sheet, header, number, title, self.supplied))
 
     def _subtitles(self) -> None:
         """Words amid a table: a subtitle such as `T = 313.15 K`, a note, or an empty record."""
         for number, row in self.words:
-            current, line = self.sections[-1], _line(row)
-            said = Title.of([line] if _count(row) <= 2 else [], self.sheet.decimal)
+            current, line = self.sections[-1], self._line(row)
+            is_phrase = _count(row) <= 2 or self.sheet.separator == " " or self._is_split_title(row)
+            said = Title.of([line] if is_phrase else [], self.sheet.decimal)
             following = replace(current, title=current.title.then(said), positions=[])
             needed, stated = following.from_title(), {*said.components, *said.values}
             is_remark = is_comment(row) and not (said.values or stated & needed)
             if stated & needed and (said.components or is_only_state(line) or needed <= stated):
                 self.sections.append(following)
-            elif needed and _count(row) <= 2 and not is_remark:
+            elif needed and is_phrase and not is_remark and (current.positions or stated):
                 raise InputError(
                     f"{self.sheet.label}, row {number}: it is unclear whether the title above "
                     f"holds after {quoted(line)}; write such a line like 'ethanol (1) + water (2) "
@@ -166,7 +224,7 @@ def _described_by(section: Section, column: int) -> list[int]:
     elif match[1] == "composition" or match[0] == "basis":
         roles = {"x", "y"}
     else:
-        before = field_of(section.header[column - 1]) if column and not match[1] else None
+        before = field_of(section.meanings[column - 1]) if column and not match[1] else None
         return [column - 1] if before and before.role in _WITH_UNITS else []
     return [at for role in sorted(roles & _WITH_UNITS) for at, _ in section.columns(role)]
 
@@ -192,8 +250,8 @@ def _by_units(section: Section) -> Iterator[Section]:
         yield replace(section, header=tuple(header), positions=positions)
 
 
-def sections_of(sheet: Sheet) -> tuple[list[Section], list[tuple[object, str]]]:
+def sections_of(sheet: Sheet, supplied: Supplied) -> tuple[list[Section], list[tuple[object, str]]]:
     """The tables in a sheet, and (row, reason) for each other row that may hold data."""
-    scanner = _Scanner(sheet)
+    scanner = _Scanner(sheet, supplied)
     scanner.scan()
     return [part for section in scanner.sections for part in _by_units(section)], scanner.passed

@@ -18,7 +18,7 @@ from unifac.schemes import ORIGINAL
 from unifac.support.arrays import Floats
 from unifac.support.files import PathLike
 from unifac.tabular import read_columns
-from unifac.tabular.cells import warn
+from unifac.tabular.cells import clean_text, warn
 
 ComponentList: TypeAlias = PathLike | pd.DataFrame | Mapping[str, Component]
 
@@ -109,6 +109,17 @@ def _look_up(component: str | Compound) -> Found:
     return Found(key_of(compound), compound)
 
 
+@lru_cache(maxsize=4096)
+def _molar_mass(compound: Compound) -> float | None:
+    """With the atomic weights of `chemicals`, which have more digits than RDKit's."""
+    from chemicals.elements import molecular_weight
+
+    from unifac.compounds.structure import atoms_of_molecule
+
+    atoms = atoms_of_molecule(compound.smiles or "")
+    return float(molecular_weight(atoms)) if atoms else compound.molar_mass
+
+
 def _has_formula(compound: Compound, formula: str) -> bool:
     from chemicals.elements import simple_formula_parser
 
@@ -140,6 +151,15 @@ class Naming:
         if earlier.compound and not earlier.problem and earlier.compound.groups != compound.groups:
             raise CompoundError(f"{compound.name} is given twice, with different groups")
         self._listed[folded(text)] = self._listed[folded(found.key)] = found
+
+    def text_for(self, component: Component) -> str:
+        """A text that stands for this component in this reading."""
+        if isinstance(component, str):
+            return clean_text(component)
+        compound = component if isinstance(component, Compound) else find_compound(component)
+        if compound.groups:
+            self.define(key_of(compound), compound)
+        return key_of(compound) if compound.groups else compound.smiles or compound.name
 
     def add_list(self, components: ComponentList, encoding: str | None) -> None:
         """Take in the user's compounds. They win over the built-in ones."""
@@ -200,6 +220,11 @@ class Naming:
             self._found[text] = self._find(text)
         return self._found[text]
 
+    def identity(self, text: str) -> str:
+        """The InChIKey behind a word that need not be a name at all; "" if there is none."""
+        compound = self._listed.get(folded(text), Found("", None)).compound or _identified(text)
+        return (compound and compound.inchikey) or ""
+
     def key(self, texts: Sequence[str], where: str, formula: str = "") -> str:
         """The key of the compound with these identifiers, the most exact first.
 
@@ -245,5 +270,5 @@ class Naming:
         """In g/mol; NaN for a compound that is not known."""
         keys = list(keys)
         known = {key: self.compounds.get(key) or self.structures.get(key) for key in set(keys)}
-        masses = {key: compound and compound.molar_mass for key, compound in known.items()}
+        masses = {key: compound and _molar_mass(compound) for key, compound in known.items()}
         return np.array([masses[key] for key in keys], dtype=float)

@@ -1,42 +1,45 @@
 """The columns of a table of measurements, in K, Pa and mole fractions."""
 
-from collections.abc import Callable, Mapping
+import shlex
+from collections.abc import Mapping
 
 import numpy as np
 
 from mcm.measurements.headers import Field
 from mcm.measurements.layout import Section
-from mcm.measurements.units import UNITS
+from mcm.measurements.titles import speaks_of_mass, speaks_of_per_cent
+from mcm.measurements.units import GAMMA_RANGE, MAX_P_PA, T_RANGE_K, UNITS
 from unifac.errors import InputError
 from unifac.support.arrays import Floats
 from unifac.tabular import Block, cells
-from unifac.tabular.block import Converter
+from unifac.tabular.cells import written_number
 
-T_RANGE_K = (90.0, 1000.0)
-MAX_P_PA = 1e9
-GAMMA_RANGE = (1e-30, 1e30)
+NO_UNIT = "has no unit"
 
 _SURELY_KELVIN_FROM = 200.0
 _LIKE_KELVIN_FROM = 273.0
 _UNLIKELY_VLE_FROM_PA = 3e7
 
 
-def mole_fraction(w1: Floats, mass1: Floats | float, mass2: Floats | float) -> Floats:
-    """The mole fraction of component 1 from its mass fraction and both molar masses."""
-    return w1 * mass2 / (w1 * mass2 + (1 - w1) * mass1)
+def as_flag(block: Block, column: int, meaning: str) -> str:
+    """The option that gives a column this meaning, ready for a shell."""
+    return f"--column {shlex.quote(f'{block.header[column]}={meaning}')}"
 
 
-def _converter(role: str, header_unit: str, on_bare: Callable[[], str] = str) -> Converter:
+def in_si(block: Block, column: int, role: str, header_unit: str, bare: str = "") -> Floats:
+    """A column in K, Pa or J/mol. `bare` is the unit where neither name nor cell has one."""
+
     def convert(own: str) -> tuple[float, float]:
-        unit = UNITS[role].recognise(own) if own else header_unit or on_bare()
+        unit = UNITS[role].recognise(own) if own else header_unit or bare
         if not unit:
-            cause = f"has the unknown unit {own!r}" if own else "has no unit"
-            raise InputError(f"{cause}; name the column like {UNITS[role].example}")
+            flag, like = as_flag(block, column, UNITS[role].usual), UNITS[role].example
+            remedy = f"give it as in {flag}, or name the column like {like}"
+            raise InputError(f"has the unknown unit {own!r}" if own else f"{NO_UNIT}; {remedy}")
         if header_unit and unit != header_unit:
             raise InputError("has another unit than the name of its column")
         return UNITS[role].to_si[unit]
 
-    return convert
+    return block.numbers(column, convert)
 
 
 def _require(block: Block, values: Floats, good: np.ndarray, column: int, cause: str) -> None:
@@ -48,19 +51,25 @@ def warn(block: Block, column: int, text: str) -> None:
     cells.warn(f"{block.sheet.label}, column {block.header[column]!r} {text}")
 
 
-def temperatures(block: Block, column: int, unit: str) -> Floats:
-    """T in K. Without a unit, only values that are too high for °C pass for kelvin."""
-    bare: list[str] = []
+def bare_unit(block: Block, column: int, is_diagram: bool) -> str:
+    """What temperatures without a unit are in; "" if that is not sure enough.
 
-    def assume_kelvin() -> str:
-        bare.append("K")
-        return "K"
-
-    T = block.numbers(column, _converter("T", unit, assume_kelvin))
-    if bare:
-        cause = f"has no unit; name the column like {UNITS['T'].example}"
-        _require(block, T, T >= _SURELY_KELVIN_FROM, column, cause)
+    They are kelvin if too high for °C. Low ones are °C only in a diagram, where a mistake shows.
+    """
+    numbers = (written_number(text) for text in set(block.texts(column)))
+    values = [n.with_point or n.with_comma or 0.0 for n in numbers if n and not n.unit]
+    if values and min(values) >= _SURELY_KELVIN_FROM:
         warn(block, column, "has no unit, and is read as kelvin")
+        return "K"
+    if values and is_diagram and max(values) < _SURELY_KELVIN_FROM:
+        warn(block, column, "has no unit, and is drawn as °C")
+        return "C"
+    return ""
+
+
+def temperatures(block: Block, column: int, unit: str, is_diagram: bool) -> Floats:
+    """T in K."""
+    T = in_si(block, column, "T", unit, unit or bare_unit(block, column, is_diagram))
     low, high = T_RANGE_K
     cause = f"is not between {low:g} and {high:g} K; is the unit right?"
     _require(block, T, (low <= T) & (high >= T), column, cause)
@@ -71,17 +80,12 @@ def temperatures(block: Block, column: int, unit: str) -> Floats:
 
 def pressures(block: Block, column: int, unit: str, needed: bool) -> Floats:
     """p in Pa. Where it is not `needed`, some sources write 0 for "not stated"."""
-    p = block.numbers(column, _converter("p", unit))
+    p = in_si(block, column, "p", unit)
     _require(block, p, p > 0 if needed else p >= 0, column, "is not above zero")
     _require(block, p, p <= MAX_P_PA, column, "is above 1 GPa; is the unit right?")
     if needed and len(p) and (p > _UNLIKELY_VLE_FROM_PA).all():
         warn(block, column, "gives VLE above 30 MPa in every row; is the unit right?")
     return p
-
-
-def enthalpies(block: Block, column: int, unit: str) -> Floats:
-    """hE in J/mol."""
-    return block.numbers(column, _converter("hE", unit))
 
 
 def gammas(block: Block, column: int, logarithm: str) -> Floats:
@@ -101,18 +105,19 @@ def gammas(block: Block, column: int, logarithm: str) -> Floats:
 
 def fractions(section: Section, block: Block, column: int, found: Field) -> Floats:
     """A column of mole or mass fractions, between 0 and 1."""
-    if not found.basis and section.title.speaks_of_mass:
+    if not found.basis and speaks_of_mass(section.text):
         raise section.error(
-            "the text above speaks of mass fractions; name the column like 'x1 (mass fraction)' "
-            "or 'x1 (mole fraction)'",
+            "the text around it speaks of mass fractions; say which it is, as in "
+            f"{as_flag(block, column, 'mass fraction')} or 'mole fraction'",
             column,
         )
 
     def convert(own: str) -> tuple[float, float]:
-        if not (own or found.unit or found.scale != 1) and section.title.speaks_of_per_cent:
+        is_open = not (own or found.unit or found.scale != 1 or "frac" in section.meanings[column])
+        if is_open and speaks_of_per_cent(section.text):
             raise InputError(
-                "has no unit, but the text above speaks of per cent; name the column like "
-                "'x1 / mol%' or 'w1 / wt%', or for fractions reword that text"
+                "has no unit, but the text around it speaks of per cent; say which it is, as in "
+                f"{as_flag(block, column, 'mol%')}, 'wt%' or 'mole fraction'"
             )
         basis = own.lower().rstrip("% .")
         allowed = ("wt", "mass") if found.basis == "mass" else ("mol", "mole")
@@ -121,7 +126,7 @@ def fractions(section: Section, block: Block, column: int, found: Field) -> Floa
         return 0.01 if own or (found.unit and found.scale == 1) else found.scale, 0.0
 
     values = block.numbers(column, convert)
-    hint = "; for per cent, name the column like 'x1 / mol%' or 'w1 / wt%'"
+    hint = f"; for per cent, give {as_flag(block, column, 'mol%')} or 'wt%'"
     cause = "is not between 0 and 100 %" if found.unit else f"is not between 0 and 1{hint}"
     _require(block, values, (values >= 0) & (values <= 1 + 1e-12), column, cause)
     if found.unit and len(values) >= 5 and 0.005 < np.nanmax(values, initial=0) <= 0.01:

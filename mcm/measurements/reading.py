@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -20,15 +21,17 @@ from mcm.measurements.collection import (
     keys_in,
 )
 from mcm.measurements.layout import sections_of
-from mcm.measurements.naming import ComponentList, Naming, key_of
+from mcm.measurements.naming import ComponentList, Naming
 from mcm.measurements.origins import with_origins
+from mcm.measurements.supplied import Supplied
 from mcm.measurements.tabulated import read_section
-from mcm.measurements.thermoml import is_xml, read_thermoml
-from unifac.compounds import Compound
+from mcm.measurements.thermoml import read_thermoml
+from mcm.measurements.thermoml_tree import is_tree, root_of
+from unifac.compounds import Component, Compound
 from unifac.errors import InputError
 from unifac.support.files import PathLike
 from unifac.tabular import Sheet, read_sheets
-from unifac.tabular.cells import warn
+from unifac.tabular.cells import quoted, warn
 from unifac.tabular.limits import read_bytes
 from unifac.tabular.sheet import holds_data
 from unifac.tabular.sources import FRAME_LABEL, decimal_mark, split_bytes
@@ -36,9 +39,10 @@ from unifac.tabular.sources import FRAME_LABEL, decimal_mark, split_bytes
 Source: TypeAlias = PathLike | pd.DataFrame
 
 _SHOWN = 3
+_MOST_BAD_ROWS = 20
 _EXPECTED = (
-    "it needs a header such as 'component1, component2, T / K, p / kPa, x1, y1' or "
-    "'solute, solvent, T / K, gamma_inf'"
+    "It needs a header such as 'x1, y1, T / C' or 'solute, solvent, T / K, gamma_inf'; or say what "
+    "the columns are, by name or number, as in --column 1=x1 --column 2=y1 --column '3=T / C'."
 )
 
 
@@ -49,26 +53,62 @@ def read_measurements(
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    system: Sequence[Component] | None = None,
+    T: float | str | None = None,
+    p: float | str | None = None,
+    columns: Mapping[str | int, str] | None = None,
+    skip_bad_rows: bool = False,
 ) -> Measurements:
-    """Binary VLE, LLE, gamma at infinite dilution and excess enthalpies from one source or several.
+    """VLE, LLE, gamma at infinite dilution, excess enthalpies and solubilities from any sources.
 
     A source is a DataFrame or a file: CSV, TSV, xlsx or ThermoML, gzipped or not. `components`
     gives your own subgroups or names: a table with the columns `name` or `inchikey` and `groups`,
     or a mapping from a name to a component. `encoding` is for text that is not Unicode, `decimal`
     (point or comma) decides numbers such as 1,234, and `sheet` picks one sheet of a workbook.
 
-    A wrong or ambiguous cell is an InputError that names its place. Rows that hold no point are
-    listed in `.skipped`, compounds that cannot be used in `.unusable`, and both are warned of.
+    For tables that lack them, `system` names the two or three compounds, and `T` and `p` give a
+    constant in K and Pa, or as text with a unit. `columns` maps a column's name, or its number from
+    1, to a name that is understood, such as `x1` or `T / C`, to a unit, or to `ignore`.
+
+    A wrong or ambiguous cell is an InputError that names its place, unless `skip_bad_rows`. Rows
+    that give no point are listed in `.skipped`, compounds that cannot be used in `.unusable`, and
+    both are warned of.
     """
+    supplied = Supplied.of(system, T, p, columns, skip_bad_rows)
+    return read_supplied(source, supplied, components, encoding, decimal, sheet)
+
+
+def _is_compound_list(source: object) -> bool:
+    """Whether a source is a file in the form of the bundled list of compounds."""
+    if not isinstance(source, str | os.PathLike) or not Path(source).expanduser().is_file():
+        return False
+    with Path(source).expanduser().open("rb") as file:
+        return b"unifac_groups" in file.readline(300)
+
+
+def read_supplied(
+    source: Source | Iterable[Source],
+    supplied: Supplied,
+    components: ComponentList | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+) -> Measurements:
+    """`read_measurements`, with what the files lack in one record."""
     single = isinstance(source, str | bytes | os.PathLike | pd.DataFrame | dict)
     sources: list[Any] = [source] if single or not isinstance(source, Iterable) else list(source)
-    if not sources:
+    lists = [*filter(_is_compound_list, sources), *([] if components is None else [components])]
+    if not (sources := [item for item in sources if not _is_compound_list(item)]):
         raise InputError("give at least one file or DataFrame of measurements")
-    reader = _Reader(encoding, decimal_mark(decimal), sheet)
-    if components is not None:
-        reader.naming.add_list(components, encoding)
+    naming = Naming()
+    for item in lists:
+        naming.add_list(item, encoding)
+    supplied = replace(supplied, system=tuple(map(naming.text_for, supplied.system)))
+    reader = _Reader(encoding, decimal_mark(decimal), sheet, supplied, naming)
     for item in sources:
         reader.read(item)
+    if supplied.unmatched:
+        raise InputError(f"--column: no table has a column {min(supplied.unmatched)!r}")
     if not reader.frames:
         raise InputError("; ".join(reader.barren[:_SHOWN]))
     frame = joined(reader.frames)
@@ -77,6 +117,9 @@ def read_measurements(
     unusable = {k: why for k, why in reader.naming.unusable.items() if k in used - {*compounds}}
     for note in (*reader.notes, *reader.barren):
         warn(note)
+    if reader.bad:
+        rows = [f"{file}, row {row}: {fault}" for file, row, fault in reader.bad]
+        warn("skipped as bad:\n  " + _some(rows, "\n  ", _MOST_BAD_ROWS))
     if unusable:
         count = frame[list(COMPONENTS)].isin(list(unusable)).any(axis=1).sum()
         reasons = [f"{reader.naming.places[key]}: {why}" for key, why in unusable.items()]
@@ -84,10 +127,11 @@ def read_measurements(
             f"{count} of {len(frame)} points have a compound that cannot be used (--components "
             "takes your own groups or names):\n  " + _some(reasons, "\n  ")
         )
-    skipped = pd.DataFrame(reader.skipped, columns=list(SKIPPED_COLUMNS))
+    skipped = pd.DataFrame(reader.skipped + reader.bad, columns=list(SKIPPED_COLUMNS))
     # A list of compounds holds no measurement, so it is recorded with the files that it explains.
-    listed = isinstance(components, str | os.PathLike) and Path(components).expanduser()
-    explained = {"components": describe_input(listed)} if listed else {}
+    paths = [Path(item).expanduser() for item in lists if isinstance(item, str | os.PathLike)]
+    explained: dict[str, Any] = {"components": describe_input(paths[-1])} if paths else {}
+    explained |= {"supplied": record} if (record := supplied.record()) else {}
     inputs = tuple(item | explained for item in reader.inputs)
     structures = {key: c for key, c in reader.naming.structures.items() if key in unusable}
     return Measurements(frame, compounds, unusable, skipped, inputs, structures)
@@ -108,6 +152,16 @@ def _by_reason(file: str, skipped: list[tuple[str, object, str]]) -> str:
     return _some([part.strip() for part in parts], "; ", 2 * _SHOWN)
 
 
+def _first_columns(sheets: list[Sheet]) -> str:
+    """What stands above the first numbers, where a header should be."""
+    for sheet in sheets:
+        if (top := next((at for at, row in enumerate(sheet.rows) if holds_data(row)), None)) == 0:
+            return "nothing stands above its numbers"
+        if top:
+            return f"its columns are {', '.join(map(quoted, sheet.rows[top - 1][:20]))}"
+    return "it has no rows of numbers"
+
+
 @dataclass
 class _Reader:
     """Gathers the sources of one call. `barren` tells of those that gave no point at all."""
@@ -115,12 +169,14 @@ class _Reader:
     encoding: str | None
     decimal: str
     sheet: str | None
-    naming: Naming = field(default_factory=Naming)
+    supplied: Supplied
+    naming: Naming
     frames: list[pd.DataFrame] = field(default_factory=list)
     skipped: list[tuple[str, object, str]] = field(default_factory=list)
     inputs: list[dict[str, Any]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     barren: list[str] = field(default_factory=list)
+    bad: list[tuple[str, object, str]] = field(default_factory=list)
 
     def read(self, source: Any) -> None:
         frames, skipped = len(self.frames), len(self.skipped)
@@ -142,16 +198,13 @@ class _Reader:
     def _by_key(self, frame: Any) -> Any:
         """A DataFrame with the keys of its `Compound` objects in their place."""
 
-        def by_key(cell: object) -> object:
-            if not isinstance(cell, Compound):
-                return cell
-            if cell not in keys:
-                self.naming.define(keys.setdefault(cell, key_of(cell)), cell)
-            return keys[cell]
-
-        keys: dict[Compound, str] = {}
         if not isinstance(frame, pd.DataFrame):
             return frame
+        text_for = cache(self.naming.text_for)
+
+        def by_key(cell: object) -> object:
+            return text_for(cell) if isinstance(cell, Compound) else cell
+
         return frame.apply(lambda cells: cells.map(by_key) if cells.dtype == object else cells)
 
     def _read_file(self, label: str) -> bool:
@@ -164,8 +217,9 @@ class _Reader:
                 self.notes.append(f"{label} repeats an earlier file, and is read only once")
             return False
         self.inputs += described
-        if is_xml(data):
-            frame, passed = read_thermoml(label, data, self.encoding, self.naming, path.name)
+        if is_tree(data):
+            root, skip = root_of(label, data, self.encoding), self.supplied.skip_bad_rows
+            frame, passed = read_thermoml(label, root, self.naming, path.name, skip)
             self.frames += [frame] if len(frame) else []
             self.skipped += [(label, *entry) for entry in passed]
             return True
@@ -180,7 +234,7 @@ class _Reader:
     def _read_sheets(self, sheets: list[Sheet], reference: str) -> None:
         found, empty = False, []
         for sheet in sheets:
-            sections, passed = ([], []) if sheet.hidden else sections_of(sheet)
+            sections, passed = ([], []) if sheet.hidden else sections_of(sheet, self.supplied)
             empty += [section for section in sections if not section.positions]
             sections = [section for section in sections if section.positions]
             found |= bool(sections)
@@ -190,12 +244,14 @@ class _Reader:
                 why = "the sheet is hidden" if sheet.hidden else "the sheet has no known header"
                 passed = [(f"{rows[0]} to {rows[-1]}", why)] if rows else []
             for section in sections:
-                if (frame := read_section(section, self.naming, reference, passed)) is not None:
-                    self.frames.append(frame)
+                frame, bad = read_section(section, self.naming, reference, passed)
+                self.frames += [] if frame is None else [frame]
+                self.bad += [(sheet.label, *entry) for entry in bad]
             if all(isinstance(row, int) for row, _ in passed):
                 passed.sort()
             self.skipped += [(sheet.label, *entry) for entry in passed]
         if empty and not found:
             raise empty[-1].error("there are no rows of numbers under this header")
         if not found:
-            raise InputError(f"{sheets[0].file} has no table of measurements; {_EXPECTED}")
+            shown = f"has no table of measurements; {_first_columns(sheets)}"
+            raise InputError(f"{sheets[0].file} {shown}.\n  {_EXPECTED}")

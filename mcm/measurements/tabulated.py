@@ -1,278 +1,240 @@
 """The points in one table of measurements."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from mcm.measurements import quantities
-from mcm.measurements.collection import with_all_columns
-from mcm.measurements.headers import Field
+from mcm.measurements.collection import COLUMNS, COMPONENTS, fraction_columns, with_all_columns
+from mcm.measurements.kinds import NEEDS, Mask, Quantities
 from mcm.measurements.layout import Section
-from mcm.measurements.mixtures import Mixtures, identifiers
+from mcm.measurements.mixtures import Mixtures, Roster
 from mcm.measurements.naming import Naming
 from mcm.measurements.titles import speaks_of_lle
-from mcm.measurements.units import UNITS
+from mcm.measurements.units import MAX_P_PA, T_RANGE_K, UNITS
+from unifac.errors import InputError
 from unifac.support.arrays import Floats
 from unifac.tabular import Block
+from unifac.tabular.block import RowError
 from unifac.tabular.cells import warn
 from unifac.tabular.columns import name_key
 
-Mask: TypeAlias = NDArray[np.bool_]
-Columns: TypeAlias = list[tuple[int, Field]]
-
-_NEEDS = {
-    "vle": ("T", "p", "x"),
-    "gamma_inf": ("T", "gamma"),
-    "lle": ("T", "x"),
-    "excess_enthalpy": ("T", "x", "hE"),
+_NOUNS = {"T": "temperature", "p": "pressure", "x": "liquid composition", "hE": "excess enthalpy"}
+_REMEDIES = {
+    "T": "give a constant one as in --T 25C, or its column as in --column 'NAME=T / C'",
+    "p": "give a constant one as in --p 1atm, or its column as in --column 'NAME=p / kPa'",
+    "x": "give its column as in --column NAME=x1, or NAME=gamma_inf for such data",
+    "gamma": "give its column as in --column NAME=gamma_inf",
+    "hE": "give its column as in --column 'NAME=hE / (J/mol)'",
 }
-_KINDS = {
-    **dict.fromkeys(("vle", "isothermal", "isobaric", "other", "pxy", "txy", "px", "tx"), "vle"),
-    **dict.fromkeys(("gammainf", "gamma", "idac", "infinitedilution"), "gamma_inf"),
-    **dict.fromkeys(("lle", "binodal", "tieline", "cloudpoint"), "lle"),
-    **dict.fromkeys(("excessenthalpy", "he"), "excess_enthalpy"),
-}
-_OTHER_KINDS = ("sle", "gle", "vlle")
-_WANTED = {
-    "T": f"the temperature, named like {UNITS['T'].example}",
-    "p": f"the pressure, named like {UNITS['p'].example}",
-    "x": "the liquid's composition (x1 or w1), or gamma_inf",
-    "gamma": "gamma_inf",
-    "hE": f"the excess enthalpy, named like {UNITS['hE'].example}",
-}
-_IF_LLE = "; if these are LLE, add a column kind = lle, or name two liquids x1' and x1''"
-_NOUNS = {"T": "temperature", "p": "pressure", "x": "liquid composition"}
+_OTHER_KINDS = (
+    " (if this is not VLE, say what the fraction is: --column NAME=solubility for a solid's, or "
+    '--column "NAME=x1\'" for that of one of two liquids)'
+)
+_NO_SYSTEM = (
+    "name the compounds as in --system ethanol water, where x and y are those of the first, or in "
+    "the columns component1 and component2"
+)
 _TRUTH = {"": True, "1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
 # The compilation of Brouwer et al. (2021) gives ln gamma and °C under names that say neither.
 _BROUWER = {"solutesmiles", "solventsmiles", "loggamma"}
 
 
-class _Table:
-    """Decides what kind of point each row holds, and reads the complete rows."""
+class _Table(Quantities):
+    """Reads the complete rows, and tells why each other one gives no point."""
 
     def __init__(self, section: Section, naming: Naming) -> None:
-        self.section, self.naming, self.block = section, naming, section.block
-        self.is_brouwer = set(map(name_key, section.header)) >= _BROUWER
-        self.columns = {role: section.columns(role) for role in ("T", "p", "x", "y", "gamma", "hE")}
-        self.block.check_width()
-        self._check_single()
-        self._check_binary()
-        for role in "xy":
-            # Beside x1, or beside gamma alone, a column such as "water content (wt%)" is a remark.
-            numbered = [c for c in self.columns[role] if c[1].of]
-            if numbered or (self.columns["gamma"] and not self.columns["p"]):
-                self.columns[role] = numbered
-        if self.columns["x"]:
-            # Beside a composition, a plain "gamma" is the one at that composition.
-            absent = self.columns["x"][0][1].of if self._all_dilute() else ""
-            gammas = self.columns["gamma"]
-            self.columns["gamma"] = [c for c in gammas if c[1].dilute or c[1].of == absent]
-        phases = sorted({found.phase for _, found in self.columns["x"]})
-        self.liquids = [[c for c in self.columns["x"] if c[1].phase == phase] for phase in phases]
-        if len(phases) > 2:
-            raise section.error("a binary mixture has two liquids at most", self.liquids[2][0][0])
+        section.block.check_width()
+        super().__init__(section, naming)
+        self.is_brouwer = set(map(name_key, section.meanings)) >= _BROUWER
+        self.roster = Roster(section, naming, self.columns["x"] + self.columns["y"])
+        self.constants = {**section.supplied.values, **section.title.values}
 
-    def _check_single(self) -> None:
-        """Refuse tables side by side: no rule tells which title or compound belongs to which."""
-        first: dict[str, int] = {}
-        for column, _ in sorted(chain(*self.columns.values()), key=lambda column: column[0]):
-            twin = first.setdefault(self.section.header[column], column)
-            if twin != column and self.block.cells(twin) != self.block.cells(column):
-                cause = "it occurs twice; put tables that stand side by side one below the other"
-                raise self.section.error(cause, column)
+    def _lacks(self, role: str) -> InputError | None:
+        """Why the table gives no values for this role, or none with a unit."""
+        section, columns = self.section, self.columns[role]
+        if not columns:
+            for column, found in section.columns(role, doubtful=True):
+                if role not in section.supplied.values:
+                    flag = quantities.as_flag(self.block, column, "MEANING")
+                    return section.error(f"it {found.doubt}; if that is wrong, give {flag}", column)
+            if role in self.constants:
+                return None
+            if role == "p" and section.columns("gamma") and not self.columns["y"]:
+                return section.error("gamma at a finite composition is not read; give p, T and x")
+            hint = _OTHER_KINDS if role == "p" and not self.columns["y"] else ""
+            noun = _NOUNS.get(role, "activity coefficient")
+            return section.error(f"no column gives the {noun}; {_REMEDIES[role]}{hint}")
+        if role in UNITS and not any(found.unit for _, found in columns):
+            try:
+                self._state(role, self.block)
+            except RowError as error:
+                if quantities.NO_UNIT in str(error):
+                    return InputError(str(error))
+        return None
 
-    def _check_binary(self) -> None:
-        for role in ("component", "x", "y"):
-            for column, found in self.section.columns(role):
-                if found.of > "2":
-                    cause = "is for a third component; only binary mixtures can be read"
-                    zero = [text in ("", "0", "0.0") for text in self.block.texts(column)]
-                    self.block.require(zero, column, cause)
-                    self.columns[role] = [c for c in self.columns.get(role, []) if c[0] != column]
-
-    def _all_dilute(self) -> bool:
-        texts = (text for at, _ in self.columns["x"] for text in self.block.texts(at))
-        only_gamma = bool(self.columns["gamma"]) and not self.columns["y"]
-        return only_gamma and not any(text.strip("0.,") for text in texts)
-
-    def _filled(self, columns: Columns) -> Mask:
-        masks = [self.block.filled(column) for column, _ in columns]
-        return np.any(masks, axis=0) if masks else np.zeros(len(self.block), dtype=bool)
-
-    def _label(self, role: str, block: Block) -> list[str] | None:
-        columns = self.section.columns(role)
-        return block.texts(columns[0][0]) if columns else None
-
-    def _is_lle(self) -> bool:
-        if any(found.phase for _, found in self.columns["x"]):
-            return True
-        if phases := self._label("phase", self.block):
-            keys = {name_key(text) for text in set(phases)}
-            others = {key for key in keys if key.startswith(("vap", "gas", "solid", "cryst"))}
-            others |= keys & {"v", "g", "s"}
-            cause = "is not a liquid; give the vapour as a column y1 beside x1"
-            if others and not self.columns["y"]:
-                liquid = [name_key(text) not in others for text in phases]
-                self.block.require(liquid, self.section.columns("phase")[0][0], cause)
-            if keys - {"", "l", "liquid"}:
-                return True
-        sheet = self.section.sheet
-        file = sheet.file.replace("\\", "/").rpartition("/")[2]
-        return any(map(speaks_of_lle, (self.section.title.text, sheet.name, file)))
-
-    def kinds(self) -> tuple[dict[str, Mask], NDArray[np.object_]]:
-        """The rows of each kind, and the reason for each row that is of none."""
-        has = {role: self._filled(self.columns[role]) for role in ("gamma", "hE", "y")}
-        size, reasons = len(self.block), np.full(len(self.block), "", dtype=object)
-        if self.columns["gamma"] and (not self.columns["x"] or self._all_dilute()):
-            has["gamma"][:] = True
-        if self.columns["hE"] and not self.columns["y"]:
-            has["hE"] |= ~has["gamma"]
-        rest = ~(has["gamma"] | has["hE"])
-        lle = rest & self._is_lle()
-        if self.columns["y"]:
-            lle &= self._filled(self.liquids[1]) if len(self.liquids) == 2 else False
-        vle = (rest | has["y"]) & ~lle
-        masks = {"vle": vle, "gamma_inf": has["gamma"], "lle": lle, "excess_enthalpy": has["hE"]}
-        texts = self._label("kind", self.block) or []
-        meaning = {text: _KINDS.get(name_key(text), text) for text in set(texts)}
-        # Otherwise the column says something else, such as the type of apparatus.
-        if set(map(name_key, meaning)) & {*_KINDS, *_OTHER_KINDS} - {"other"}:
-            declared = np.array([meaning[text] for text in texts], dtype=object)
-            # "Isothermal" says how a set was measured, which holds for any kind of data.
-            vague = {text for text in meaning if name_key(text) in ("", "isothermal", "isobaric")}
-            is_open = np.fromiter((text in vague for text in texts), bool, size)
-            masks = {
-                kind: np.where(is_open, mask, declared == kind) for kind, mask in masks.items()
-            }
-            for row in np.flatnonzero(~np.any(list(masks.values()), axis=0)):
-                reasons[row] = f"its kind {texts[row][:40]!r} is none of {', '.join(_NEEDS)}"
-        return masks, reasons
-
-    def _given(self, role: str) -> Mask:
-        """The rows that have a value for `role`; an error if the table gives it nowhere."""
-        if self.columns[role]:
-            return self._filled(self.columns[role])
-        for column, found in self.section.columns(role, doubtful=True):
-            raise self.section.error(f"it {found.doubt}; give {_WANTED[role]}", column)
-        if role in self.section.title.values:
-            return np.ones(len(self.block), dtype=bool)
-        if role == "p" and self.section.columns("gamma") and not self.columns["y"]:
-            raise self.section.error("gamma at a finite composition is not read; give p, T and x")
-        names = ", ".join(repr(name[:40]) for name in self.section.header[:15] if name)
-        hint = _IF_LLE if role == "p" and not self.columns["y"] else ""
-        raise self.section.error(f"no column gives {_WANTED[role]}; the columns are {names}{hint}")
+    def _require_all(self, roles: list[str]) -> None:
+        """One message for all that the table lacks."""
+        lacks = [str(error) for role in dict.fromkeys(roles) if (error := self._lacks(role))]
+        if missing := self.roster.missing:
+            cause = f"no column names component {' or '.join(missing)}; {_NO_SYSTEM}"
+            lacks.insert(0, str(self.section.error(cause)))
+        if lacks:
+            label = self.section.sheet.label
+            if len(lacks) > 1:
+                lacks = [
+                    f"{label} lacks {len(lacks)} things:",
+                    *(s.removeprefix(f"{label}, ") for s in lacks),
+                ]
+            names = ", ".join(repr(name[:40]) for name in self.section.header[:20] if name)
+            raise InputError("\n  ".join([*lacks, f"The columns are {names}."]))
 
     def read(self, default: str, passed: list[tuple[object, str]]) -> Iterator[pd.DataFrame]:
         """The points of each kind, indexed by row; rows that give none go to `passed`."""
         masks, reasons = self.kinds()
+        rows = (self.roster.identifiers(self.block, which) for which in "123")
+        *named, is_ternary = (np.fromiter(map(bool, texts), bool) for texts in rows)
+
+        def narrow(kind: str, keep: Mask, reason: str) -> None:
+            reasons[masks[kind] & ~keep], masks[kind] = reason, masks[kind] & keep
+
         # Rows without names, such as totals and footnotes, must not decide what is demanded.
-        named = [
-            np.fromiter(map(bool, identifiers(self.section, self.block, which)), bool)
-            for which in "12"
-        ]
-        used = np.zeros(len(self.block), dtype=bool)
-        for kind, mask in masks.items():
+        for kind in () if self.roster.missing else masks:
             for which, given in zip("12", named, strict=True):
-                reasons[mask & ~given], mask = f"no component {which}", mask & given
-            for role in _NEEDS[kind][::-1] if mask.any() else ():
-                given = self._given(role)
-                reasons[mask & ~given], mask = f"no {_NOUNS.get(role, role)}", mask & given
-            if mask.any():
-                used |= mask
-                yield from self._points(kind, self.block.take(mask), default)
+                narrow(kind, given, f"no component {which}")
+        self._require_all([role for kind in masks if masks[kind].any() for role in NEEDS[kind]])
+        for kind in masks:
+            for role in filter(self.columns.get, NEEDS[kind][::-1]):
+                narrow(kind, self.filled(self.columns[role]), f"no {_NOUNS.get(role, role)}")
+            if kind not in ("vle", "lle"):
+                narrow(kind, ~is_ternary, f"{kind} is read for two components only")
+            for count, mask in ((2, masks[kind] & ~is_ternary), (3, masks[kind] & is_ternary)):
+                for frame in (
+                    self._points(kind, self.block.take(mask), count, default) if mask.any() else ()
+                ):
+                    yield self._whole(frame, passed) if count == 3 else frame
+        used = np.any(list(masks.values()), axis=0)
         self.block.take(used).warn_of_short_rows(at for at, _ in chain(*self.columns.values()))
         for row in np.flatnonzero(~used).tolist():
             passed.append((self.block.row_number(row), reasons[row]))
 
-    def _state(self, role: str, block: Block, read: Callable[[int, str], Floats]) -> Floats:
-        """T or p, from its columns or else from the title."""
-        if not self.columns[role]:
-            value = self.section.title.values.get(role, np.nan)
-            low, high = quantities.T_RANGE_K if role == "T" else (0, quantities.MAX_P_PA)
+    def _whole(self, frame: pd.DataFrame, passed: list[tuple[object, str]]) -> pd.DataFrame:
+        """Those ternary points that have two fractions of each liquid, and a tie line both ends."""
+        is_whole = frame.x1.notna() & (frame.get("x1_other", frame.x1).notna())
+        for position in frame.index[~is_whole]:
+            reason = "three components need two fractions of each liquid, and LLE both liquids"
+            passed.append((self.section.sheet.row_numbers[position], reason))
+        return frame[is_whole]
+
+    def _column(self, role: str, block: Block, column: int, unit: str, needed: bool) -> Floats:
+        if role == "T":
+            unit = unit or ("C" if self.is_brouwer else "")
+            return quantities.temperatures(block, column, unit, self.section.supplied.is_diagram)
+        if role == "p":
+            return quantities.pressures(block, column, unit, needed)
+        values = quantities.in_si(block, column, role, unit)
+        block.require(~(values <= 0) | (role == "hE"), column, "is not above zero")
+        return values
+
+    def _state(self, role: str, block: Block, needed: bool = True) -> Floats:
+        """A quantity with a unit: from its columns, else from the title, else from the user."""
+        # A column with a unit makes one without superfluous: a bare "t" may be a time.
+        columns = [c for c in self.columns[role] if c[1].unit] or self.columns[role] * needed
+        columns = sorted(columns, key=lambda column: column[1].unit not in ("K", "Pa", "kPa"))
+        if columns:
+            each = {at: self._column(role, block, at, found.unit, needed) for at, found in columns}
+            values = quantities.agreed(block, each, rtol=0.002 if role == "T" else 0.02)
+        else:
+            values = np.full(len(block), value := self.constants.get(role, np.nan))
+            low, high = T_RANGE_K if role == "T" else (0, MAX_P_PA)
             if value < low or value > high:
                 raise self.section.error(f"the title gives an impossible {_NOUNS[role]}")
-            return np.full(len(block), value)
-        # A column with a unit makes one without superfluous: a bare "t" may be a time.
-        columns = [c for c in self.columns[role] if c[1].unit] or self.columns[role]
-        columns = sorted(columns, key=lambda column: column[1].unit not in ("K", "Pa", "kPa"))
-        values = {at: read(at, found.unit) for at, found in columns}
-        return quantities.agreed(block, values, rtol=0.002 if role == "T" else 0.02)
-
-    def _pressure(self, block: Block, needed: bool) -> Floats:
-        if not needed and self.columns["p"] and not any(f.unit for _, f in self.columns["p"]):
-            return np.full(len(block), np.nan)
-        return self._state("p", block, lambda at, u: quantities.pressures(block, at, u, needed))
+        supplied = self.section.supplied
+        claimed = supplied.values.get(role) if needed and not supplied.is_diagram else None
+        if claimed and not np.allclose(values, claimed, rtol=1e-4):
+            warn(f"{block.sheet.label} gives its own {_NOUNS[role]}; that holds, not --{role}")
+        return values
 
     def _labels(self, block: Block, default: str) -> dict[str, Any]:
-        given = {role: self._label(role, block) for role in ("reference", "dataset", "benchmark")}
-        reference = [text or default for text in given["reference"] or [""] * len(block)]
+        columns = {
+            role: found[0][0]
+            for role in ("reference", "dataset", "origin", "benchmark", "fold")
+            if (found := self.section.columns(role))
+        }
+        given = {role: block.texts(column) for role, column in columns.items() if role != "fold"}
+        reference = [text or default for text in given.get("reference", [""] * len(block))]
         own = f"{default}, {self.section.sheet.name}" if self.section.sheet.name else default
-        sets = zip(given["dataset"] or [""] * len(block), reference, strict=True)
+        sets = zip(given.get("dataset", [""] * len(block)), reference, strict=True)
         labels: dict[str, Any] = {
             "reference": reference,
             "dataset": [name or (own if source == default else source) for name, source in sets],
         }
-        if texts := given["benchmark"]:
-            flags = [_TRUTH.get(text.lower()) for text in texts]
-            column = self.section.columns("benchmark")[0][0]
-            block.require([flag is not None for flag in flags], column, "is neither 1 nor 0")
-            labels["benchmark"] = flags
-        for column, _ in self.section.columns("fold")[:1]:
-            folds = np.nan_to_num(block.numbers(column), nan=-1)
+        if "origin" in given:
+            labels["origin"] = [text or COLUMNS["origin"] for text in given["origin"]]
+        if "benchmark" in given:
+            labels["benchmark"] = flags = [_TRUTH.get(text.lower()) for text in given["benchmark"]]
+            block.require(
+                [f is not None for f in flags], columns["benchmark"], "is neither 1 nor 0"
+            )
+        if "fold" in columns:
+            folds = np.nan_to_num(block.numbers(columns["fold"]), nan=-1)
             whole = (folds == folds.round()) & (folds >= -1) & (folds < 1e6)
-            block.require(whole, column, "is not the number of a fold")
+            block.require(whole, columns["fold"], "is not the number of a fold")
             labels["fold"] = folds.astype(int)
         return labels
 
-    def _points(self, kind: str, block: Block, default: str) -> Iterator[pd.DataFrame]:
-        bare_unit = "C" if self.is_brouwer else ""
-        T = self._state(
-            "T", block, lambda at, u: quantities.temperatures(block, at, u or bare_unit)
+    def _points(self, kind: str, block: Block, count: int, default: str) -> Iterator[pd.DataFrame]:
+        T, p = self._state("T", block), self._state("p", block, needed=kind == "vle")
+        mixtures = self.roster.mixtures(block, count)
+        points = {"kind": kind + "_ternary" * (count == 3), "T_K": T, "p_Pa": p}
+        points |= self._labels(block, default) | dict(
+            zip(COMPONENTS, mixtures.keys.T, strict=False)
         )
-        p = self._pressure(block, needed=kind == "vle")
-        mixtures = Mixtures.of(self.section, block, self.naming)
-        points = {"kind": kind, "T_K": T, "p_Pa": p, **self._labels(block, default)}
-        points |= {"component1": mixtures.first, "component2": mixtures.second}
         if kind == "gamma_inf":
-            swapped = {"component1": mixtures.second, "component2": mixtures.first}
+            swapped = dict(zip(COMPONENTS, mixtures.keys.T[::-1], strict=False))
             for which, gamma in self._gammas(block):
                 own = points | {"x1": 0.0, "gamma_inf": gamma} | (swapped if which == "2" else {})
                 yield pd.DataFrame(own, index=block.positions)[np.isfinite(gamma)]
             return
-        x1, *others = (mixtures.x1(columns) for columns in self.liquids)
-        if others:
+        x, *others = (mixtures.fractions(columns) for columns in self.liquids)
+        phases = {"x": x}
+        if others or kind == "lle":
             # A tie line with one end is a point of the binodal, whichever end it is.
-            lone = np.isnan(x1)
-            points["x1_other"] = np.where(lone, np.nan, others[0])
-            x1 = np.where(lone, others[0], x1)
+            other = others[0] if others else x * np.nan
+            phases = {"x": np.where(np.isnan(x), other, x), "x_other": other + 0 * x}
         if kind == "vle":
-            points["y1"] = self._vapour(mixtures)
+            phases["y"] = self._vapour(mixtures)
         elif kind == "lle":
             self._warn_of_primes()
+        elif kind == "solubility":
+            points |= {"Tm_K": self._state("Tm", block), "Hfus_J_mol": self._state("Hfus", block)}
         else:
-            columns = self.columns["hE"]
-            values = {at: quantities.enthalpies(block, at, found.unit) for at, found in columns}
-            points["hE_J_mol"] = quantities.agreed(block, values, rtol=0.02)
-        yield pd.DataFrame(points | {"x1": x1}, index=block.positions)
+            points["hE_J_mol"] = self._state("hE", block)
+        for phase, fractions in phases.items():
+            points |= zip(
+                fraction_columns(phase, 3 if count == 3 else 1), fractions.T, strict=False
+            )
+        frame = pd.DataFrame(points, index=block.positions)
+        yield frame.filter(regex="^(?!.*_other)") if kind != "lle" and count == 3 else frame
 
     def _vapour(self, mixtures: Mixtures) -> Floats:
         if not self.columns["y"]:
             for column, found in self.section.columns("y", doubtful=True):
-                raise self.section.error(f"it {found.doubt}; give y1, or remove it", column)
+                flag = quantities.as_flag(self.block, column, "ignore")
+                raise self.section.error(f"it {found.doubt}; give y1, or {flag}", column)
         is_mass = {role: {f.basis == "mass" for _, f in self.columns[role]} for role in "xy"}
         for column, found in self.columns["y"]:
             if not found.basis and is_mass["x"] == {True}:
                 raise self.section.error(
-                    "beside a liquid in mass fractions, say which this is: name it like "
-                    "'y1 (mass fraction)' or 'y1 (mole fraction)'",
+                    "beside a liquid in mass fractions, say which this is, as in "
+                    f"{quantities.as_flag(self.block, column, 'mass fraction')} or 'mole fraction'",
                     column,
                 )
-        return mixtures.x1(self.columns["y"])
+        return mixtures.fractions(self.columns["y"])
 
     def _warn_of_primes(self) -> None:
         primed = [found for _, found in self.columns["x"] if found.phase == "2'"]
@@ -287,8 +249,9 @@ class _Table:
             columns = [c for c in self.columns["gamma"] if c[1].of == which]
             clear = [c for c in columns if c[1].unit != "log" or self.is_brouwer]
             if columns and not clear:
-                cause = "'log' may be ln or log10; name it 'ln gamma_inf' or 'log10 gamma_inf'"
-                raise self.section.error(cause, columns[0][0])
+                cause = "'log' may be ln or log10; say which, as in"
+                flag = quantities.as_flag(block, columns[0][0], "ln gamma_inf")
+                raise self.section.error(f"{cause} {flag} or 'log10 gamma_inf'", columns[0][0])
             values = {
                 at: quantities.gammas(block, at, "ln" if found.unit == "log" else found.unit)
                 for at, found in sorted(clear, key=lambda column: column[1].unit)
@@ -299,11 +262,30 @@ class _Table:
 
 def read_section(
     section: Section, naming: Naming, default: str, passed: list[tuple[object, str]]
-) -> pd.DataFrame | None:
-    """The points of a table, in the order of its rows; `default` is their reference."""
-    frames = list(_Table(section, naming).read(default, passed))
+) -> tuple[pd.DataFrame | None, list[tuple[object, str]]]:
+    """The points of a table in the order of its rows, and (row, fault) of each bad row.
+
+    `default` is the points' reference. Rows that hold no point are added to `passed`.
+    """
+    faults: dict[int, str] = {}
+    size = len(section.positions)
+    while True:
+        idle: list[tuple[object, str]] = []
+        try:
+            frames = [frame for frame in _Table(section, naming).read(default, idle) if len(frame)]
+            break
+        except RowError as error:
+            faults |= error.faults
+            # Where most rows fail, the fault is a column's, and the others pass only by chance.
+            if 2 * len(faults) > size:
+                raise InputError(str(error)) from None
+            if not section.supplied.skip_bad_rows:
+                raise InputError(f"{error}\n  --skip-bad-rows reads the other rows.") from None
+            section = replace(section, positions=[p for p in section.positions if p not in faults])
+    passed += idle
+    bad = [(section.sheet.row_numbers[at], fault) for at, fault in sorted(faults.items())]
     if not frames:
-        return None
+        return None, bad
     index = np.concatenate([frame.index for frame in frames])
     points = pd.concat(map(with_all_columns, frames), ignore_index=True)
-    return points.iloc[np.argsort(index, kind="stable")]
+    return points.iloc[np.argsort(index, kind="stable")], bad

@@ -1,36 +1,28 @@
-"""Binary VLE, LLE, gamma at infinite dilution and excess enthalpies in ThermoML files.
+"""The measurements in ThermoML files.
 
 A block (`PureOrMixtureData`) gives properties as functions of variables and constraints. One point
 is often spread over several blocks, such as p(x, T) and y(x, T), which are joined here.
 """
 
-import codecs
 import math
-import re
 from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, combinations
 from typing import Any, TypeAlias
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element
 
 import numpy as np
 import pandas as pd
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import fromstring
 
 from mcm.measurements.bundled import ORIGIN
-from mcm.measurements.collection import COLUMNS
+from mcm.measurements.collection import COLUMNS, COMPONENTS, fraction_columns
 from mcm.measurements.index_names import other_forms
 from mcm.measurements.naming import Naming
-from mcm.measurements.quantities import GAMMA_RANGE, MAX_P_PA, T_RANGE_K, mole_fraction
+from mcm.measurements.units import GAMMA_RANGE, MAX_P_PA, T_RANGE_K
 from unifac.errors import InputError
+from unifac.support.units import mole_fractions
 from unifac.tabular.cells import clean_text, warn
-from unifac.tabular.limits import check_size
-from unifac.tabular.text import decoded
-
-MAX_BYTES = 100_000_000
-MAX_TAGS = 5_000_000
 
 _Point: TypeAlias = dict[str, Any]
 
@@ -38,63 +30,51 @@ _STATES = {
     "Temperature, K": ("T_K", 1.0),
     "Boiling temperature at pressure P, K": ("T_K", 1.0),
     "Liquid-liquid equilibrium temperature, K": ("T_K", 1.0),
+    "Solid-liquid equilibrium temperature, K": ("T_K", 1.0),
     "Pressure, kPa": ("p_Pa", 1e3),
     "Vapor or sublimation pressure, kPa": ("p_Pa", 1e3),
     "Excess molar enthalpy (molar enthalpy of mixing), kJ/mol": ("hE_J_mol", 1e3),
     "Activity coefficient": ("gamma_inf", 1.0),
 }
 _COMPOSITIONS = ("Mole fraction", "Mass fraction", "Molality, mol/kg")
-_PHASES = {"Liquid": "x1", "Liquid mixture 1": "x1", "Liquid mixture 2": "x1_other", "Gas": "y1"}
+_PHASES = {"Liquid": "x", "Liquid mixture 1": "x", "Liquid mixture 2": "x_other", "Gas": "y"}
 _PURE_LIQUID_STATES = ("", "Pure compound", "Pure liquid solute")
+_FRACTIONS = {phase: fraction_columns(phase) for phase in _PHASES.values()}
 _NEEDS = {
     "vle": ("T_K", "p_Pa", "x1"),
     "lle": ("T_K", "x1"),
     "gamma_inf": ("T_K", "x1", "gamma_inf"),
     "excess_enthalpy": ("T_K", "x1", "hE_J_mol"),
+    "solubility": ("T_K", "x1"),
+    "vle_ternary": ("T_K", "p_Pa", *_FRACTIONS["x"]),
+    "lle_ternary": ("T_K", *_FRACTIONS["x"], *_FRACTIONS["x_other"]),
 }
-_JOINED = {"vle": ("T_K", "p_Pa", "x1", "y1"), "lle": ("T_K", "p_Pa", "x1", "x1_other")}
+_JOINED = {
+    "vle": ("T_K", "p_Pa", "x1", "y1"),
+    "lle": ("T_K", "p_Pa", "x1", "x1_other"),
+    "vle_ternary": ("T_K", "p_Pa", *_FRACTIONS["x"], *_FRACTIONS["y"]),
+    "lle_ternary": ("T_K", "p_Pa", *_FRACTIONS["x"], *_FRACTIONS["x_other"]),
+}
 _RANGES = {
     "T_K": T_RANGE_K,
     "p_Pa": (0.0, MAX_P_PA),
     "gamma_inf": GAMMA_RANGE,
-    **dict.fromkeys(("x1", "y1", "x1_other"), (0.0, 1.0)),
+    **dict.fromkeys(chain(*_FRACTIONS.values()), (0.0, 1.0)),
 }
+_ROUNDING = 0.02
 _IDENTIFIERS = ("sStandardInChIKey", "sStandardInChI", "sSmiles", "sIUPACName", "sCommonName")
 _REFERENCES = ("nCompIndex", "RegNum/nOrgNum", "RegNum/nCASRNum")
 _MOST_NAMES = 20
 # Elsewhere this is benzylamine, but the archive has it for an aniline (10.1016/j.tca.2010.07.027).
 _ARCHIVE_NAMES = {"phenylmethylamine": "N-methylaniline"}
-_DECLARED = re.compile(rb"""<\?xml[^>]{0,200}?encoding\s*=\s*["']([\w.-]+)""")
 
 
 class _Unusable(Exception):
     """Why a block gives no points."""
 
 
-def is_xml(data: bytes) -> bool:
-    """Whether a file's content starts like XML, in any encoding."""
-    start = data[:2000].lstrip(codecs.BOM_UTF8 + codecs.BOM_UTF16_LE).replace(b"\0", b"")
-    return bool(re.match(rb"\s*<[?!A-Za-z]", start))
-
-
-def _root(label: str, data: bytes, encoding: str | None) -> Element:
-    check_size(label, len(data), MAX_BYTES, "bytes of XML")
-    check_size(label, data.count(b"<") + data.count(b"="), MAX_TAGS, "XML tags and attributes")
-    declared = _DECLARED.search(data[:400])
-    if declared and not declared[1].lower().startswith(b"utf"):
-        encoding = encoding or declared[1].decode()
-    try:
-        # Decoded here, because the parser knows no encoding with several bytes a character.
-        root: Element = fromstring(decoded(label, data, encoding).lstrip(), forbid_dtd=True)
-    except DefusedXmlException:
-        raise InputError(f"{label} declares a DTD or entities, which ThermoML never has") from None
-    except ParseError as error:
-        raise InputError(f"{label} is not well-formed XML: {error}") from None
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
-    if root.tag != "DataReport":
-        raise InputError(f"{label} is not ThermoML: its root is {root.tag[:40]!r}, not DataReport")
-    return root
+class _BadValue(Exception):
+    """What is wrong in a row."""
 
 
 def _text(element: Element, path: str) -> str:
@@ -121,7 +101,7 @@ def _number_of(element: Element | None) -> str:
 
 @dataclass(frozen=True)
 class _Quantity:
-    """A property, variable or constraint. `column` is "" for one that is of no use here."""
+    """A property, variable or constraint. `column` is a fraction's phase, or "" for no use here."""
 
     name: str
     compound: str
@@ -146,26 +126,35 @@ class _Quantity:
         return cls(name, _number_of(identity), column)
 
 
-def _kind(block: Element, properties: list[_Quantity]) -> str:
-    phases = {clean_text(phase.text or "") for phase in block.iterfind("PhaseID/ePhase")}
-    columns = {quantity.column for quantity in properties}
-    if phases <= {*_PHASES, "Air at 1 atmosphere"}:
+def _kind(block: Element, properties: list[_Quantity], count: int) -> tuple[str, str]:
+    """The kind of a block of `count` components, and for a solubility the number of the solid."""
+    named = {(_text(e, "ePhase"), _number_of(e)) for e in block.iterfind("PhaseID")}
+    phases = {phase for phase, _ in named} - {"Air at 1 atmosphere"}
+    solids = [number for phase, number in named if phase.startswith("Crystal")]
+    columns, ternary = {quantity.column for quantity in properties}, "_ternary" * (count == 3)
+    if phases <= {*_PHASES}:
         if "gamma_inf" in columns:
-            return "gamma_inf"
-        if "hE_J_mol" in columns and "Liquid mixture 2" not in phases:
-            return "excess_enthalpy"
-        if "Liquid mixture 2" in phases and "hE_J_mol" not in columns:
-            return "lle"
-        if "Gas" in phases and len(phases) == 2:
-            return "vle"
-    raise _Unusable(f"its phases are {', '.join(sorted(phases)) or 'not named'}")
+            kind = "gamma_inf"
+        elif "hE_J_mol" in columns:
+            kind = "" if "Liquid mixture 2" in phases else "excess_enthalpy"
+        elif "Liquid mixture 2" in phases:
+            kind = "lle"
+        else:
+            kind = "vle" if "Gas" in phases and len(phases) == 2 else ""
+        if kind and kind + ternary in _NEEDS:
+            return kind + ternary, ""
+    elif len(phases) - 1 == len(solids) == 1:
+        is_pure = solids[0] and not any("intercomponent" in phase for phase in phases)
+        if is_pure and "Liquid" in phases and not ternary and columns <= {"x", "T_K"}:
+            return "solubility", solids[0]
+    raise _Unusable(f"{count} components in the phases {', '.join(sorted(phases)) or 'of no name'}")
 
 
 class _Report:
     """One file: its compounds, and the points found so far."""
 
-    def __init__(self, label: str, root: Element, naming: Naming) -> None:
-        self.label, self.naming = label, naming
+    def __init__(self, label: str, root: Element, naming: Naming, skip_bad_rows: bool) -> None:
+        self.label, self.naming, self.skip_bad_rows = label, naming, skip_bad_rows
         listed = root.findall("Compound")
         self.compounds = {f"{path} {_text(e, path)}": e for e in listed for path in _REFERENCES}
         self.keys: dict[str, str] = {}
@@ -185,66 +174,98 @@ class _Report:
                 self.synonyms.append(f"{texts[0]!r} as {found.name}")
         return self.keys[number]
 
-    def _value(self, quantity: _Quantity, text: str, pair: list[str], where: str) -> float:
+    def _value(self, quantity: _Quantity, text: str, keys: list[str]) -> tuple[str, float]:
+        """The column and its value. Of three components, a fraction keeps its basis for now."""
         try:
             value = float(text)
         except ValueError:
             value = math.nan
         if not math.isfinite(value):
-            raise InputError(f"{where}, {quantity.name!r}: {text[:40]!r} is not a number")
+            raise _BadValue(f"{quantity.name!r}: {text[:40]!r} is not a number")
         if quantity.name not in _COMPOSITIONS:
-            return value * _STATES[quantity.name][1]
-        is_first = self._key(quantity.compound) == pair[0]
+            return quantity.column, value * _STATES[quantity.name][1]
+        if (key := self._key(quantity.compound)) not in keys:
+            raise _Unusable("it has a fraction of a compound that is none of its components")
+        which, columns = keys.index(key), _FRACTIONS[quantity.column]
+        if len(keys) == 3:
+            return columns[which], value
         if quantity.name != "Mole fraction":
-            own, other = self.naming.molar_masses(pair if is_first else pair[::-1])
-            if math.isnan(own + other):
-                raise _Unusable("its mass fractions or molalities are of an unusable compound")
+            masses = self.naming.molar_masses([key, keys[1 - which]])
             if quantity.name != "Mass fraction":
-                value = value * own / (abs(value) * own + 1000)
+                value = value * masses[0] / (abs(value) * masses[0] + 1000)
             if 0 <= value <= 1:
-                value = float(mole_fraction(np.array(value), own, other))
-        return value if is_first else 1 - value
+                value = float(mole_fractions([value, 1 - value], masses)[0])
+        return columns[0], 1 - value if which else value
 
     def read(self, block: Element, number: int) -> Iterator[tuple[object, str]]:
         """Take in a block's points, and give (place, reason) for each row that has none."""
         components = [_number_of(component) for component in block.iterfind("Component")]
-        if len(components) != 2:
-            raise _Unusable("a pure compound" if len(components) < 2 else "over two components")
+        if len(components) not in (2, 3):
+            raise _Unusable("a pure compound" if len(components) < 2 else "over three components")
         properties = {_text(e, "nPropNumber"): _Quantity.of(e) for e in block.iterfind("Property")}
         variables = {_text(e, "nVarNumber"): _Quantity.of(e) for e in block.iterfind("Variable")}
-        constraints = [(_Quantity.of(e), e) for e in block.iterfind("Constraint")]
+        fixed = [
+            (_Quantity.of(e), _text(e, "nConstraintValue")) for e in block.iterfind("Constraint")
+        ]
         if not (useful := [quantity for quantity in properties.values() if quantity.column]):
             raise _Unusable("; ".join(quantity.name for quantity in properties.values())[:200])
-        kind = _kind(block, useful)
-        for quantity in (*variables.values(), *(quantity for quantity, _ in constraints)):
+        kind, solid = _kind(block, useful, len(components))
+        conditions = [*variables.values(), *(quantity for quantity, _ in fixed)]
+        for quantity in conditions:
             if not quantity.column:
                 raise _Unusable(f"it depends on {quantity.name[:80]!r}")
         # In the file's order of compounds, so that all blocks of a system agree on the first.
-        components.sort(key=lambda name: (len(name), name))
-        pair = [self._key(component) for component in components]
-        where = f"{self.label}, block {number}"
-        fixed = {
-            quantity.column: self._value(quantity, _text(element, "nConstraintValue"), pair, where)
-            for quantity, element in constraints
+        components.sort(key=lambda name: (name != solid, len(name), name))
+        keys = [self._key(component) for component in components]
+        bases = {quantity.name for quantity in (*conditions, *useful)} & {*_COMPOSITIONS}
+        if bases - {"Mole fraction"} and np.isnan(self.naming.molar_masses(keys)).any():
+            raise _Unusable("its mass fractions or molalities are of an unknown compound")
+        if len(keys) == 3 and bases not in ({"Mole fraction"}, {"Mass fraction"}):
+            raise _Unusable("its three components are not all in mole or all in mass fractions")
+        system: _Point = {
+            "kind": kind,
+            "block": number,
+            **dict(zip(COMPONENTS, keys, strict=False)),
         }
-        system = {"kind": kind, "component1": pair[0], "component2": pair[1], "block": number}
+        system["by_mass"] = len(keys) == 3 and "Mass fraction" in bases
         for index, row in enumerate(block.iterfind("NumValues"), 1):
-            place, given, measured = f"block {number}, row {index}", dict(fixed), []
-            where, start = f"{self.label}, {place}", system | {"place": place}
-            for item in row.iterfind("VariableValue"):
-                if (found := variables.get(_text(item, "nVarNumber"))) is None:
-                    raise InputError(f"{where}: a value belongs to no variable of the block")
-                given[found.column] = self._value(found, _text(item, "nVarValue"), pair, where)
-            for item in row.iterfind("PropertyValue"):
-                found = properties.get(_text(item, "nPropNumber"))
-                if found and found.column and (text := _text(item, "nPropValue")):
-                    measured.append((found, self._value(found, text, pair, where)))
+            place = f"block {number}, row {index}"
+            try:
+                given, measured = self._row(row, keys, fixed, variables, properties)
+            except _BadValue as fault:
+                if not self.skip_bad_rows:
+                    remedy = "--skip-bad-rows reads the other rows."
+                    raise InputError(f"{self.label}, {place}, {fault}\n  {remedy}") from None
+                yield place, str(fault)
+                continue
+            start = system | {"place": place}
             if not measured:
                 yield place, "no value, or only a limit"
             elif kind == "gamma_inf":
-                yield from ((place, why) for why in self._add_gammas(start | given, measured))
+                gammas = [(found, value) for found, (_, value) in measured.items()]
+                yield from ((place, why) for why in self._add_gammas(start | given, gammas))
             else:
-                self._join(start, given, {found.column: value for found, value in measured})
+                self._join(start, given, dict(measured.values()))
+
+    def _row(
+        self,
+        row: Element,
+        keys: list[str],
+        fixed: list[tuple[_Quantity, str]],
+        variables: dict[str, _Quantity],
+        properties: dict[str, _Quantity],
+    ) -> tuple[dict[str, float], dict[_Quantity, tuple[str, float]]]:
+        """The state of one row, and the column and value of each property measured in it."""
+        given, measured = list(fixed), {}
+        for item in row.iterfind("VariableValue"):
+            if (found := variables.get(_text(item, "nVarNumber"))) is None:
+                raise _BadValue("a value belongs to no variable of the block")
+            given.append((found, _text(item, "nVarValue")))
+        for item in row.iterfind("PropertyValue"):
+            found = properties.get(_text(item, "nPropNumber"))
+            if found and found.column and (text := _text(item, "nPropValue")):
+                measured[found] = self._value(found, text, keys)
+        return dict(self._value(found, text, keys) for found, text in given), measured
 
     def _add_gammas(self, point: _Point, measured: list[tuple[_Quantity, float]]) -> Iterator[str]:
         for quantity, gamma in measured:
@@ -261,7 +282,7 @@ class _Report:
 
     def _join(self, start: _Point, given: dict[str, float], measured: dict[str, float]) -> None:
         """Add `measured` to an earlier point in the state `given` that lacks it, or a new one."""
-        system = (start["kind"], start["component1"], start["component2"])
+        system = (start["kind"], start["by_mass"], *map(start.get, COMPONENTS))
 
         def key(state: _Point, columns: tuple[str, ...], wanted: str) -> tuple[object, ...]:
             return (*system, wanted, *((name, round(state[name], 9)) for name in sorted(columns)))
@@ -276,15 +297,34 @@ class _Report:
         point |= measured
         columns = _JOINED.get(start["kind"], ())
         known = [name for name in columns if name in point]
-        # Two values fix the state of a binary in two phases; two liquids hardly depend on p.
-        states = [*combinations(known, 2), *([("T_K",)] * (known[:1] == ["T_K"]))]
+        # As many values as components fix the state of two phases; liquids hardly depend on p.
+        count = 3 if "component3" in start else 2
+        fewer = (state for state in combinations(known, count - 1) if state[0] == "T_K")
+        states = [*combinations(known, count), *fewer]
         for wanted in set(columns) - set(known):
             for state in states:
                 self.waiting[key(point, state, wanted)].append(point)
 
 
-def _fault(point: _Point) -> str:
-    if "x1" not in point and "x1_other" in point:
+def _complete_phases(point: _Point, naming: Naming) -> str:
+    """Give each phase of three components all its mole fractions, or tell why that fails."""
+    for columns in _FRACTIONS.values():
+        x = np.array([point.pop(column, np.nan) for column in columns])
+        if np.isnan(x).sum() > 1:
+            continue
+        x[np.isnan(x)] = max(1 - np.nansum(x), 0)
+        if abs(x.sum() - 1) > _ROUNDING:
+            return f"{', '.join(columns)} do not add up to 1"
+        masses = naming.molar_masses(map(point.__getitem__, COMPONENTS)) if point["by_mass"] else 1
+        point |= zip(columns, mole_fractions(x, masses).tolist(), strict=True)
+    return ""
+
+
+def _fault(point: _Point, naming: Naming) -> str:
+    if "component3" in point:
+        if fault := _complete_phases(point, naming):
+            return fault
+    elif "x1" not in point and "x1_other" in point:
         point["x1"] = point.pop("x1_other")
     for column in _NEEDS[point["kind"]]:
         if column not in point:
@@ -292,15 +332,14 @@ def _fault(point: _Point) -> str:
     for column, (low, high) in _RANGES.items():
         if not low <= point.get(column, low) <= high:
             return f"{column} is not between {low:g} and {high:g}"
-    return "p_Pa is zero" if point["kind"] == "vle" and not point["p_Pa"] else ""
+    return "p_Pa is zero" if point["kind"].startswith("vle") and not point["p_Pa"] else ""
 
 
 def read_thermoml(
-    label: str, data: bytes, encoding: str | None, naming: Naming, default: str
+    label: str, root: Element, naming: Naming, default: str, skip_bad_rows: bool
 ) -> tuple[pd.DataFrame, list[tuple[object, str]]]:
     """The points of a file, and (place, reason) for all that it holds besides."""
-    root = _root(label, data, encoding)
-    report = _Report(label, root, naming)
+    report = _Report(label, root, naming, skip_bad_rows)
     passed: list[tuple[object, str]] = []
     for number, block in enumerate(root.iterfind("PureOrMixtureData"), 1):
         try:
@@ -313,7 +352,7 @@ def read_thermoml(
         warn(f"{label} has names only, and is read with {'; '.join(report.synonyms[:10])}")
     reference, points = _text(root, "Citation/sDOI") or default, []
     for point in report.points:
-        if fault := _fault(point):
+        if fault := _fault(point, naming):
             passed.append((point["place"], fault))
         else:
             labels = {"reference": reference, "dataset": f"{reference}, block {point['block']}"}

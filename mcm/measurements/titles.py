@@ -7,11 +7,14 @@ from dataclasses import dataclass
 from mcm.measurements.units import UNITS
 from unifac.tabular.cells import plain_text, written_number
 
-_SYSTEM = re.compile(r"(.+?) ?\(1\) ?(?:\+|/|-|and|with) ?(.+?) ?\(2\)(?! ?[+/-].*\(3\))")
-_DECLARED = re.compile(r"(?i)(?:system|mixture) ?[:=,] ?([^+]+?) \+ ([^+]+?)(?: at .*|, .*)?")
-_UNNUMBERED = re.compile(r"([^+=]+) \+ ([^+=]+?)(?: at .*|, .*| \(.*)?")
-_ONE_COMPONENT = re.compile(r"(?i)(solute|solvent|(?:component|compound) ?[12]) ?[:=,] ?(.+)")
-_LEAD_IN = re.compile(r"(?i).*(?:[:;{]|\.\s|,\s|\b(?:for|of|system|mixture|binary|data|[vl]le)\b)")
+_JOINED = r" ?(?:\+|/|-|and|with|in) ?"
+_SYSTEM = re.compile(rf"(.+?) ?\(1\){_JOINED}(.+?) ?\(2\)(?:{_JOINED}([^+]+?) ?\(3\))?")
+_UNNUMBERED = re.compile(r"([^+=]+?) \+ ([^+=]+?)(?: \+ ([^+=]+?))?(?: at .*|[,;:] .*| \(.*)?")
+_SOLUTION = re.compile(r"(?i).*solubility of ([^+]+?) in ([^+]+?)(?: at .*|, .*| \(.*)?")
+_ONE_COMPONENT = re.compile(r"(?i)(solute|solvent|(?:component|compound) ?[123]) ?[:=,] ?(.+)")
+_LEAD_IN = re.compile(
+    r"(?i).*(?:[:;{=]|[.,]\s|\b(?:for|of|system|mixture|(?:bi|ter)nary|data|[vl]le|table \d+)\b,?)"
+)
 _QUANTITY = re.compile(
     r"(?:^|[=:(@,;] ?|\b(?:at|and|to|[tTpP]|[tT]emperature|[pP]ressure|[iI]so\w+) )"
     r"(-?[0-9]+(?:[.,][0-9]+)*)[ ,]?(°? ?[A-Za-z]{1,7}(?: Hg)?)(?![\w-])",
@@ -25,40 +28,55 @@ _LONGEST_LINE = 500
 
 @dataclass(frozen=True)
 class Title:
-    """All that the lines above a table state. `values` has T in K and p in Pa."""
+    """All that the lines above a table state. `values` has T in K and p in Pa.
+
+    Unless `is_numbered`, the numbers of the `components` are merely their order in a line.
+    """
 
     components: dict[str, str]
     values: dict[str, float]
     text: str
+    is_numbered: bool = False
 
     @classmethod
     def of(cls, lines: Sequence[str], decimal: str) -> "Title":
         """What these lines state without contradicting one another."""
-        lines = [plain_text(line[:_LONGEST_LINE]).lstrip("# ") for line in lines]
+        lines = [plain_text(line[:_LONGEST_LINE]).lstrip("#%! ") for line in lines]
         components: dict[str, str] = {}
         for line in lines:
             components |= _components(line)
-        components = components or _unnumbered(lines)
         text = "\n".join(lines)
-        return cls(components, _values(text, decimal), text)
+        return cls(components or _unnumbered(lines), _values(text, decimal), text, bool(components))
 
     def then(self, later: "Title") -> "Title":
         """This title as a later one amends it."""
         text = f"{self.text[: 10 * _LONGEST_LINE]}\n{later.text}"
-        return Title(self.components | later.components, self.values | later.values, text)
+        components = (self.components if len(later.components) < 2 else {}) | later.components
+        is_numbered = (later if later.components else self).is_numbered
+        return Title(components, self.values | later.values, text, is_numbered)
 
-    @property
-    def speaks_of_mass(self) -> bool:
-        """Whether it mentions mass fractions, and no mole fractions."""
-        share = r"[ .-]{0,2}(?:frac|%|per ?cent)"
-        mass = re.search(rf"(?i)\b(?:mass|weight|wt){share}", self.text)
-        return bool(mass) and not re.search(rf"(?i)\bmol(?:e|ar)?{share}", self.text)
 
-    @property
-    def speaks_of_per_cent(self) -> bool:
-        """Whether it says that values are in per cent. A purity of 99 mol% does not."""
-        pattern = r"(?i)(?:\bin|\bas|\(|\[) ?(?:mole?|mass|weight|wt)[ .-]{0,2}(?:%|per ?cent)"
-        return bool(re.search(pattern, self.text))
+def speaks_of_mass(text: str) -> bool:
+    """Whether a text mentions mass fractions, and no mole fractions. A purity is neither."""
+    share = r"[ .-]{0,2}(?:frac|%|per ?cent|basis)"
+    mass = re.search(rf"(?i)(?<![0-9] )\b(?:mass|weight|wt){share}", text)
+    return bool(mass) and not re.search(rf"(?i)\bmol(?:e|ar)?{share}", text)
+
+
+def speaks_of_per_cent(text: str) -> bool:
+    """Whether a text says that values are in per cent. A purity of 99 mol% does not."""
+    pattern = r"(?i)(?:\bin|\bas|\(|\[) ?(?:mole?|mass|weight|wt)[ .-]{0,2}(?:%|per ?cent)"
+    return bool(re.search(pattern, text))
+
+
+def speaks_of_solubility(text: str) -> bool:
+    """Whether a text says that it is about a solubility, and not that of a gas or a liquid."""
+    return "solubilit" in text.lower() and not re.search(r"(?i)mutual|\bgas|\bv?[vl]le|vapo", text)
+
+
+def names_one_component(line: str) -> bool:
+    """Whether a line is like `solvent: water`."""
+    return bool(_ONE_COMPONENT.fullmatch(line))
 
 
 def is_only_state(line: str) -> bool:
@@ -73,28 +91,34 @@ def speaks_of_lle(text: str) -> bool:
     return bool(re.search(lle, text)) and not re.search(r"(?i)(?<![a-z])vle|vapou?r", text)
 
 
+def _in_order(match: re.Match[str]) -> dict[str, str]:
+    first, *others = filter(None, match.groups())
+    first = _LEAD_IN.sub("", first).strip()
+    names = [first[first.count("(") > first.count(")") :], *others]
+    return {str(number): name.strip() for number, name in enumerate(names, 1)}
+
+
 def _components(line: str) -> dict[str, str]:
-    if line.count("(2)") > 1 and len(_SYSTEM.findall(line)) > 1:
+    if "(4)" in line or (line.count("(2)") > 1 and len(_SYSTEM.findall(line)) > 1):
         return {}
-    if "(1)" in line and (match := _SYSTEM.match(line)):
-        first = _LEAD_IN.sub("", match[1]).strip()
-        return {"1": first[first.count("(") > first.count(")") :], "2": match[2].strip()}
-    if match := _DECLARED.fullmatch(line):
-        return {"1": match[1].strip(), "2": match[2].strip()}
+    if match := ("(1)" in line and _SYSTEM.match(line)) or _SOLUTION.fullmatch(line):
+        return _in_order(match)
     if match := _ONE_COMPONENT.fullmatch(line):
-        return {"2" if match[1].lower() == "solvent" or "2" in match[1] else "1": match[2]}
+        return {{"solute": "1", "solvent": "2"}.get(match[1].lower(), match[1][-1]): match[2]}
     return {}
 
 
 def _unnumbered(lines: Sequence[str]) -> dict[str, str]:
-    """The compounds of `Ethanol + water at 1 atm`, in that order, if just one line names a pair."""
+    """The compounds of `Ethanol + water at 1 atm`, in that order, if just one line names any."""
     named = [line for line in lines if " + " in line]
-    if len(named) != 1 or named[0].count(" + ") > 1:
+    if len(named) > 1:
+        named = [line for line in named if re.match("(?i)(?:system|mixture) ?[:=,]", line)]
+    if len(named) != 1 or "(1)" in named[0] or named[0].count(" + ") > 2:
         return {}
-    match = _UNNUMBERED.fullmatch(named[0])
-    if not match or not all(any(map(str.isalpha, name)) for name in match.groups()):
-        return {}
-    return {"1": _LEAD_IN.sub("", match[1]).strip(), "2": match[2].strip()}
+    match = _UNNUMBERED.fullmatch(re.sub("(?i)^(?:system|mixture) ?=", "", named[0]))
+    names = _in_order(match) if match else {}
+    is_whole = len(names) == named[0].count(" + ") + 1
+    return names if is_whole and all(re.search("[A-Za-z]", n) for n in names.values()) else {}
 
 
 def _values(line: str, decimal: str) -> dict[str, float]:

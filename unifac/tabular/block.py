@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
@@ -69,6 +69,14 @@ def no_unit(unit: str) -> tuple[float, float]:
     return 1.0, 0.0
 
 
+class RowError(InputError):
+    """A fault of single rows. `faults` tells what is wrong at each of their places in the sheet."""
+
+    def __init__(self, message: str, faults: Mapping[int, str] | None = None) -> None:
+        super().__init__(message)
+        self.faults = faults or {}
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
     """`positions` are the places in `sheet.rows` of the rows under `header`."""
@@ -104,15 +112,24 @@ class Block:
 
     def error(self, row: int, column: int, cause: str) -> InputError:
         """The error for one cell; `cause` goes on after its content."""
-        cell = self.cells(column)[row]
-        shown = quoted(cell) if cell != "" else "the cell"
-        return InputError(f"{self.where(row, column)}: {shown} {cause}")
+        return self._error({row: cause}, column)
+
+    def _error(self, causes: Mapping[int, str], column: int | None) -> RowError:
+        """The error for the first of some rows, which also tells of the others."""
+        faults = {self.positions[row]: cause for row, cause in causes.items()}
+        if column is not None:
+            cells = self.cells(column)
+            for row, cause in causes.items():
+                shown = quoted(cells[row]) if cells[row] != "" else "the cell"
+                faults[self.positions[row]] = f"{shown} {cause}"
+        row = min(causes)
+        return RowError(f"{self.where(row, column)}: {faults[self.positions[row]]}", faults)
 
     def require(self, good: Iterable[object] | np.ndarray, column: int, cause: str) -> None:
         """Raise the error for the first row in which `good` is false."""
         flags = np.asarray(good if isinstance(good, np.ndarray) else list(good), dtype=bool)
         if not flags.all():
-            raise self.error(int(flags.argmin()), column, cause)
+            raise self._error(dict.fromkeys(np.flatnonzero(~flags).tolist(), cause), column)
 
     def cells(self, column: int) -> list[Cell]:
         """The cells of a column; "" where a row ends before it."""
@@ -138,6 +155,7 @@ class Block:
         named = max((at + 1 for at, name in enumerate(self.header) if name), default=width)
         usual = max(width, int(np.median([len(row) for row in self.rows])))
         commas = self.sheet.separator == ","
+        slipped = []
         for index, row in enumerate(self.rows):
             if len(row) <= named:
                 continue
@@ -145,11 +163,11 @@ class Block:
             if commas and len(row) > usual:
                 split_number |= bool(re.search(r"(^|,)-?\d+,\d+,", ",".join(map(as_text, row))))
             if any(row[width:]) or split_number:
-                remedy = "put quotes around a name or number with a comma, or " if commas else ""
-                raise InputError(
-                    f"{self.where(index)}: more cells than the {named} that the header names; "
-                    f"{remedy}name every column"
-                )
+                slipped.append(index)
+        if slipped:
+            remedy = "put quotes around a name or number with a comma, or " if commas else ""
+            cause = f"more cells than the {named} that the header names; {remedy}name every column"
+            raise self._error(dict.fromkeys(slipped, cause), None)
 
     def warn_of_short_rows(self, columns: Iterable[int]) -> None:
         """Tell of lines of text that end before one of these columns: a cell may be lost."""
@@ -169,12 +187,14 @@ class Block:
         # As a key, a percentage would pass for the plain number that it equals.
         keys = [(cell,) if type(cell) is Percentage else cell for cell in cells]
         reader = _NumberReader(self.sheet, cells, convert)
-        values = {}
+        values, causes = {}, {}
         for key in dict.fromkeys(keys):
             try:
                 values[key] = reader.read(key[0] if isinstance(key, tuple) else key)
             except InputError as error:
-                raise self.error(keys.index(key), column, str(error)) from None
+                causes[key] = str(error)
+        if causes:
+            raise self._error({at: causes[k] for at, k in enumerate(keys) if k in causes}, column)
         return np.fromiter(map(values.__getitem__, keys), float, len(keys))
 
 

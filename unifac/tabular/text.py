@@ -26,7 +26,8 @@ _AS_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte
 _SAME_IN_WINDOWS_PAGES = set("°±µ·–—‘’“”\xa0")
 # The comma comes last, because it also occurs within numbers and names.
 _SEPARATORS = "\t;|,"
-_LOCANTS = re.compile(r"(?<![\w.])(?:[0-9]{1,2}|[NO])'?(?:,(?:[0-9]{1,2}|[NO])'?){1,30}-(?![0-9])")
+LOCANTS = re.compile(r"(?<![\w.])(?:[0-9]{1,2}|[NO])'?(?:,(?:[0-9]{1,2}|[NO])'?){1,30}-(?![0-9])")
+_WITHIN_A_NAME = re.compile(r"^[#%] +|(?<=\w) (?:/ |\([^()]{1,30}\)|\[[^\[\]]{1,30}\])")
 _SAMPLE_LINES = 300
 _LONGEST_LINE = 1_000_000
 _REMEDY = "save it as UTF-8, or name its encoding where the command has --encoding"
@@ -90,15 +91,22 @@ class _Cleaner(dict[str, str]):
         return text
 
 
+def _with_units_attached(line: str) -> str:
+    """`# T (K)  p / kPa` has two names: spaces that do not part columns become no-break spaces."""
+    if line[:1].isdecimal() or '"' in line:
+        return line
+    return _WITHIN_A_NAME.sub(lambda match: match[0].replace(" ", "\xa0"), line)
+
+
 def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     if separator == " ":
-        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+        lines = (_with_units_attached(line.replace("\t", " ").strip()) + "\n" for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
 def _separator_of(sample: list[str]) -> str:
     """The separator that sets numbers apart, or else splits most lines; "" for one column."""
-    lines = [_LOCANTS.sub("", line[:5000]) for line in sample if line.strip() and line[0] != "#"]
+    lines = [LOCANTS.sub("", line[:5000]) for line in sample if line.strip() and line[0] != "#"]
     split, with_numbers = {}, {}
     for separator in _SEPARATORS + " ":
         rows = [row for line in lines for row in _split([line], separator) if len(row) > 1]

@@ -1,0 +1,47 @@
+"""Whose fraction a bare `x` is, where words around the table say so."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+
+from mcm.measurements.titles import names_one_component
+
+_OF_COMPOSITION = re.compile(r"(?i)\b[xyw]1?\b|frac|%|per ?cent|composition|concentration")
+_OF_SOMETHING_ELSE = re.compile(r"(?i)pur(?:e|ity)|content|[0-9] ?(?:\w{1,6}[ .-]?)?%")
+_OF_THE_SECOND = re.compile(r"(?i)(?!.*\b[xyw] ?1\b).*\b[xyw] ?2\b")
+_PAIR = re.compile(r"<[12]> ?(?:\([12]\))? ?(?:[-+/&]|and|with) ?<[12]>|\bin <[12]>")
+_CLEAR = re.compile(
+    r"(?i)(?:(?:frac\w*|%|cent|compositions?|concentrations?)(?: of| for|:)?|\b[xyw]1? ?[(=:]?"
+    r"|refer\w* to|respect to|terms of|based on|(?:is|are)(?: for| of| those of)?) ?<.>"
+    r"|<.> ?\(?(?:mol|mass|weight|wt|frac|liq|vap)"
+)
+_WORD = re.compile(r"(?<![<\w-])[0-9A-Za-z][\w-]{2,40}")
+_MOST_WORDS = 40
+
+
+def owners(
+    text: str, names: Mapping[str, str], number_of: Callable[[str], str]
+) -> Iterator[tuple[str, bool, str]]:
+    """(number of the compound, whether the words leave no doubt, the words) for each such clause.
+
+    `names` has the number, 1 or 2, under each name in the file, and `number_of` finds other names.
+    """
+    known = sorted(names, key=len, reverse=True)
+    pattern = re.compile(rf"(?i)(?<![\w-])(?:{'|'.join(map(re.escape, known))})(?![a-z0-9])")
+    numbers = {name.casefold(): number for name, number in names.items()}
+
+    def marked(match: re.Match[str]) -> str:
+        number = numbers.get(match[0].casefold()) or number_of(match[0])
+        return f"<{number}>" if number else match[0]
+
+    for clause in re.split(r"\n|;|\. ", text.replace("_", " ")):
+        if names_one_component(clause) or _OF_SOMETHING_ELSE.search(clause):
+            continue
+        words = re.sub(r"(?<=>)-(?=[a-z])", " - ", pattern.sub(marked, clause), flags=re.I)
+        words = pattern.sub(marked, words)
+        is_row = max(len(cell.split()) for cell in words.split(",")) == 1
+        if _OF_THE_SECOND.match(words) or not (is_row or _OF_COMPOSITION.search(words)):
+            continue
+        words = _PAIR.sub("", _WORD.sub(marked, words, count=_MOST_WORDS))
+        is_row = is_row and not re.search(r"(?:^|, ?)[-0-9.]+(?:,|$)", words)
+        if (found := re.findall("<([12])>", words)) and (is_row or _OF_COMPOSITION.search(words)):
+            yield found[0], len(set(found)) == 1 and bool(is_row or _CLEAR.search(words)), clause
