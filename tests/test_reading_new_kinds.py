@@ -56,7 +56,7 @@ def test_every_form_gives_the_same_tie_line(read, form):
 
 
 def test_three_fractions_must_add_up_and_a_tie_line_needs_both_ends(read):
-    with pytest.raises(InputError, match="row 2, column 'x3_b'.*do not add up"):
+    with pytest.raises(InputError, match=r"row 2, column 'x3_b'.*do not add up"):
         read(TIE_LINES["as bundled"].replace("0.7", "0.5"))
     with pytest.warns(UnifacWarning, match=r"row 4 \(.*both liquids"):
         assert len(read(TIE_LINES["two of three"] + "\n0.8,0.15,,")) == 1
@@ -116,7 +116,7 @@ def test_a_repeated_point_lends_its_y_and_counts_once(read):
     frame = bundled.frame
     rows = frame[(frame.kind == "vle") & frame.y1.isna() & frame.benchmark].head(3)
     columns = ["dataset", "reference", "component1", "component2", "T_K", "p_Pa", "x1", "y1"]
-    found = read(rows.assign(y1=0.25, x1=rows.x1 + [0, 0, 0.001])[columns].to_csv(index=False))
+    found = read(rows.assign(y1=0.25, x1=rows.x1.add([0, 0, 0.001]))[columns].to_csv(index=False))
     assert (found.frame.origin == "ThermoML").all() and (found.frame.fold == rows.fold.max()).all()
     both = mcm.Measurements.concat([bundled, found]).frame
     assert len(both) == len(frame) + 1
