@@ -24,6 +24,7 @@ from unifac import InputError
 COPIES = (1, 3, 10)
 MOST_GROWTH = 1.5
 """How much more a point may cost, in time or memory, at ten copies than at three."""
+KINDS = ("vle", "gamma_inf", "lle", "excess_enthalpy")
 COLUMNS = ["kind", "component1", "component2", "T_K", "p_Pa", "x1", "y1", "gamma_inf", "hE_J_mol"]
 
 
@@ -66,7 +67,8 @@ def thermoml(points: pd.DataFrame) -> str:
 
 def write(folder: Path, form: str, copies: int) -> list[Path]:
     """One file; but a ThermoML report for each copy, as the archive has one for each article."""
-    points = mcm.bundled_measurements().frame[COLUMNS]
+    bundled = mcm.bundled_measurements().frame
+    points = bundled.loc[bundled.kind.isin(KINDS), COLUMNS]
     if form == "xml":
         paths = [folder / f"copy{number}.xml" for number in range(copies)]
         for number, path in enumerate(paths):
