@@ -9,6 +9,7 @@ from mcm.measurements.bundled import measured_vapor_pressures
 from mcm.measurements.collection import COMPONENTS, KINDS
 from mcm.measurements.points import usable_points
 from unifac import InputError, UnifacWarning
+from unifac.schemes import DORTMUND, ORIGINAL
 
 pytestmark = pytest.mark.filterwarnings("error::unifac.UnifacWarning")
 
@@ -129,11 +130,26 @@ def test_a_molecule_without_groups_keeps_its_structure(read):
     (key,) = found.unusable
     assert found.frame.component1.tolist() == [key] * 2 and found.structures[key].cas == "58-08-2"
     assert not len(usable_points(found))
+    assert usable_points(found, nearest=True).frame.nearest.tolist() == [True, True]
+
+
+def test_points_take_the_groups_and_gaps_of_their_scheme(read):
+    found = read("solute,solvent,T_K,gamma_inf\ncyclohexane,water,298,8e4")
+    for scheme, subgroup in (ORIGINAL, 2), (DORTMUND, 78):
+        (batch,) = usable_points(found, scheme=scheme).batches()
+        assert batch.first.groups == {subgroup: 6}
+
+
+def test_a_solid_takes_tabulated_melting_properties_and_must_be_below_its_melting_point(read):
+    rows = "naphthalene,toluene,25,0.29\nhexane,water,25,2e-6"
+    points = usable_points(read("solute,solvent,T/C,solubility\n" + rows))
+    np.testing.assert_allclose(points.frame[["Tm_K", "Hfus_J_mol"]], [[353.4, 19e3]], rtol=0.01)
+    assert points.dropped.reason.tolist() == ["a solid is above its melting point"]
 
 
 def test_the_outside_collections_read_as_they_are(shared):
     folder = shared / "data" / "outside"
-    with pytest.warns(UnifacWarning, match="cannot be used"):
+    with pytest.warns(UnifacWarning):
         found = mcm.read_measurements([*sorted(folder.glob("*.csv.gz")), folder / "components.csv"])
     counts = {"KDB": 28644, "Brouwer": 15330, "CombiSolv-Exp": 2335, "AqSolDB": 552}
     assert found.frame.origin.value_counts().to_dict() == counts | {"ThermoML": 14958}

@@ -97,15 +97,15 @@ def _identified(text: str) -> Compound | None:
         return None
 
 
-def _look_up(component: str | Compound) -> Found:
+def _look_up(component: str) -> Found:
     """With the groups of original UNIFAC, or else the reason why there are none."""
     try:
         compound = find_compound(component)
     except CompoundError as error:
-        known = component if isinstance(component, Compound) else _identified(component)
+        known = _identified(component)
         # Here, groups are given another way.
         problem = str(error).partition("; to give groups by hand")[0]
-        return Found((known and known.inchikey) or str(component), known, problem)
+        return Found((known and known.inchikey) or component, known, problem)
     return Found(key_of(compound), compound)
 
 
@@ -205,8 +205,10 @@ class Naming:
             return listed
         if row := bundled_compounds().get(text):
             found = listed_compound(row)
-            is_untried = found.problem and text not in measured_compounds()
-            return _look_up(found.compound) if found.compound and is_untried else found
+            if found.compound and found.problem and text not in measured_compounds():
+                built = identify_compound(found.compound)
+                return Found(text, built) if built.groups else found
+            return found
         known = _identified(text) if self._listed else None
         if known and (listed := self._listed.get(folded(known.inchikey or ""))):
             return listed

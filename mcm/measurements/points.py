@@ -14,6 +14,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mcm.measurements.collection import (
+    COLUMNS,
     COMPONENTS,
     TERNARY_KINDS,
     Measurements,
@@ -24,6 +25,7 @@ from mcm.measurements.collection import (
 from mcm.measurements.naming import CANNOT_BUILD, further_compounds
 from unifac.compounds import Compound, find_compound
 from unifac.compounds.constants import critical_temperature
+from unifac.compounds.pure import fusion
 from unifac.compounds.vapor_pressure import vapor_pressure_of
 from unifac.errors import CompoundError, UnifacWarning
 from unifac.schemes import ORIGINAL, Scheme
@@ -136,9 +138,7 @@ def _in_scheme(measurements: Measurements, scheme: Scheme, nearest: bool) -> dic
     with warnings.catch_warnings(action="ignore", category=UnifacWarning):
         for key in sorted(keys_in(measurements.frame) & known.keys()):
             try:
-                built[key] = find_compound(
-                    known[key], scheme=scheme, **({"nearest": True} if nearest else {})
-                )
+                built[key] = find_compound(known[key], scheme=scheme, nearest=nearest)
             except CompoundError:
                 continue
     return built
@@ -178,7 +178,7 @@ def _add_vapor_pressures(sieve: _Sieve, compounds: Mapping[str, Compound]) -> No
             rows = rows[~is_gas[rows]]
             pressure[rows] = curve(T[rows])
             outside[rows] |= (T[rows] < curve.T_min) | (T[rows] > curve.T_max)
-            doubtful[rows] |= bool(getattr(curve, "doubt", None))
+            doubtful[rows] |= bool(curve.doubt)
         sieve.drop(is_gas, "a compound is above its critical temperature", column)
         is_known = (pressure > 0) & np.isfinite(pressure)
         sieve.drop(wanted & ~is_known, "a compound has no vapour pressure", column)
@@ -189,7 +189,13 @@ def _add_vapor_pressures(sieve: _Sieve, compounds: Mapping[str, Compound]) -> No
 def _add_melting(sieve: _Sieve, compounds: Mapping[str, Compound]) -> None:
     frame = sieve.frame
     is_solid = (frame.kind == "solubility") & sieve.usable
-    unknown = is_solid & frame[["Tm_K", "Hfus_J_mol"]].isna().any(axis=1)
+    melting = ["Tm_K", "Hfus_J_mol"]
+    solids = frame.component1[is_solid & frame[melting].isna().any(axis=1)]
+    tabulated = {key: fusion(compounds[key]) for key in solids.unique()}
+    for column, values in zip(melting, ("T", "H"), strict=True):
+        found = solids.map({key: getattr(each, values) for key, each in tabulated.items()})
+        frame[column] = frame[column].fillna(found.astype(float))
+    unknown = is_solid & frame[melting].isna().any(axis=1)
     sieve.drop(unknown, "a solid has no melting point or enthalpy of fusion", "component1")
     sieve.drop(
         is_solid & (frame.Tm_K < frame.T_K), "a solid is above its melting point", "component1"
@@ -227,13 +233,16 @@ def usable_points(
     pair = pd.Series(of_mixtures(lambda keys: " | ".join(sorted(keys)), object), dtype=str)
     frame["system"] = pair.mask(frame.kind.isin(_ORDERED_KINDS), of_mixtures(" | ".join, object))
     frame["pair"], frame["gap"] = pair, of_mixtures(has_gap, bool)
-    stand_ins = {key for key, found in compounds.items() if found.groups_source == "nearest"}
+    stand_ins = {key for key, found in compounds.items() if found.approximate}
     frame["nearest"] = of_mixtures(lambda keys: not stand_ins.isdisjoint(keys), bool)
 
     names = {key: why.removeprefix(CANNOT_BUILD) for key, why in measurements.unusable.items()}
     sieve = _Sieve(frame, names | {key: c.name for key, c in measurements.compounds.items()})
+    # Groups of doubtful chemistry serve for the user's own data, who is warned, but no other.
+    loose = [] if nearest else [key for key, found in compounds.items() if found.doubt]
     for column in COMPONENTS:
         unknown = ~frame[column].isin([*compounds, *[""] * (column == "component3")])
+        unknown |= frame[column].isin(loose) & (frame.origin != COLUMNS["origin"])
         sieve.drop(unknown, "a compound is unknown or has no subgroups", column)
     beyond = [key for key, groups in main_groups.items() if not scheme.completes(groups)]
     for column in () if all_groups or nearest else COMPONENTS:

@@ -21,7 +21,7 @@ _QUANTITY = re.compile(
     re.MULTILINE,
 )
 _NOT_A_VALUE = re.compile(r"(?:\b[uU]r?\([^)]{0,9}\) ?=|±|\+/-) ?[0-9.,]+")
-_RANGE = re.compile(r"[0-9)] ?(?:to|and|,) $")
+_RANGE = re.compile(r"(?:[0-9]|(?<!\([123])\)) ?(?:to|and|,) $")
 _STATE_WORDS = {"t", "p", "at", "and", "temperature", "pressure", "isotherm", "isobar"}
 _LONGEST_LINE = 500
 
@@ -131,7 +131,7 @@ def _values(line: str, decimal: str) -> dict[str, float]:
         value = number.with_point if "," not in match[1] else number.with_comma
         if "," in match[1] and number.with_point is not None:
             value = {"": None, ".": number.with_point, ",": number.with_comma}[decimal]
-        if _RANGE.search(line[max(match.start(1) - 7, 0) : match.start(1)]):
+        if _RANGE.search(line[max(match.start(1) - 10, 0) : match.start(1)]):
             value = None
         for role, values in found.items():
             if unit := UNITS[role].recognise(match[2]):
