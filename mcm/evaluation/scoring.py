@@ -202,7 +202,7 @@ def evaluate(
         raise InputError("give the measurements as mcm.read_measurements(FILE) returns them")
     if kinds is not None:
         measurements = _of_kinds(measurements, [kinds] if isinstance(kinds, str) else list(kinds))
-    points = usable_points(measurements, all_groups)
+    points = usable_points(measurements, all_groups).of_kind(*KINDS)
     report = progress or (lambda done, total: None)
     report(0, len(given))
     parts = []
