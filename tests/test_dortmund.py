@@ -99,7 +99,7 @@ def test_a_file_that_names_no_scheme_is_known_by_its_published_values(tmp_path):
 
 def test_both_directions_may_share_a_row(tmp_path):
     (tmp_path / "t.csv").write_text(
-        "m,n,a_mn,b_mn,c_mn,a_nm,b_nm,c_nm,scheme\nCH2,H2O,1000,-3,0.001,-17,0.8,,Dortmund\n"
+        "m,n,a_mn,b_mn,c_mn,a_nm,b_nm,c_nm,scheme\nCH2,H2O,1000,-3,0.001,-17,0.8,0,Dortmund\n"
     )
     found = load_table(tmp_path / "t.csv").to_thermo()
     assert (found[1], found[7]) == ({7: (1000, -3, 0.001)}, {1: (-17, 0.8, 0)})
@@ -112,13 +112,14 @@ def test_both_directions_may_share_a_row(tmp_path):
         ("m,n,a,b,scheme\n1,7,1000,-3,original\n7,1,300,1,\n", "modified UNIFAC"),
         ("m,n,a,scheme\n1,7,1000,dortmund\n7,1,300,dortmund\n", "has no b"),
         ("m,n,a,b,a_nm,scheme\n1,7,1000,-3,300,dortmund\n", "has no b_nm"),
+        ("m,n,a,b,scheme\n1,7,1000,,dortmund\n", "needs a value"),
         ("m,n,a,b,scheme\n1,7,1000,-3,psrk\n", "original or dortmund"),
         ("m,n,a,b,scheme\n1,7,1000,-3,dortmund\n1,7,1000,-2,\n", "two values"),
         ("m,n,a,b,c (1e-3/K),scheme\n1,7,1000,-3,1,dortmund\n", "unit"),
         ("m,n,a,b,scheme\n1,50,1000,-3,dortmund\n", r"\(Dortmund\) has no main group 50"),
         (export_table("dortmund").replace("m,n,", "n,m,", 1), "transposed"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_doubtful_file_is_refused(tmp_path, text, cause):
     (tmp_path / "t.csv").write_text(text)

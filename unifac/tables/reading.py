@@ -173,7 +173,7 @@ def _columns(table: Columns, scheme: Scheme) -> _Entries:
 def _slopes(
     table: Columns, letter: str, way: str, so_far: Floats, cells: tuple[Any, Any]
 ) -> Floats:
-    """The column of b or c in one direction. An empty cell is zero, as in the published lists."""
+    """The column of b or c in one direction. Only c may be left out, and then altogether."""
     key = letter + way
     if key not in table:
         if letter == "b" or "c" in table or "c_nm" in table:
@@ -181,7 +181,9 @@ def _slopes(
         return np.zeros(len(table))
     if table.units.get(key, "") not in ("", "-", "1/K"):
         raise table.error(0, key, f"has the unit {table.units[key]!r}; give b as it is, c in 1/K")
-    values, last = np.nan_to_num(table.numbers(key)), so_far.copy()
+    values, no_a = table.numbers(key), np.isnan(table.numbers(f"a{way}"))
+    table.block.require(no_a | ~np.isnan(values), table.index[key], "needs a value, if only 0")
+    values, last = np.nan_to_num(values), so_far.copy()
     last[cells] = values
     agree = (last[cells] == values) & ((so_far[cells] == 0) | (so_far[cells] == values))
     table.block.require(agree, table.index[key], "is one of two values for its pair")
