@@ -7,6 +7,7 @@ from unifac.support.lazy import lazy_exports
 
 # Type checkers and editors cannot follow the lazy exports.
 if TYPE_CHECKING:
+    from mcm.checking.report import check as check
     from mcm.evaluation.comparison import compare as compare
     from mcm.evaluation.scoring import evaluate as evaluate
     from mcm.evaluation.sweeps import sweep as sweep

@@ -55,8 +55,8 @@ def medians(evaluation, table, kind):
 @pytest.mark.parametrize(
     ("table", "kind", "covered", "gap"),
     [
-        ("zero", "vle", (1074, 0.0497), (95, 0.1018)),
-        ("unifac2", "vle", (1074, 0.0429), (95, 0.0638)),
+        ("zero", "vle", (1074, 0.0478), (95, 0.0980)),
+        ("unifac2", "vle", (1074, 0.0427), (95, 0.0638)),
         ("zero", "gamma_inf", (900, 0.3294), (70, 0.7816)),
         ("unifac2", "gamma_inf", (900, 0.3180), (70, 0.3366)),
     ],

@@ -18,20 +18,13 @@ def print_frame(frame: pd.DataFrame, title: str) -> None:
     print()
 
 
-def print_summary(summary: pd.DataFrame) -> None:
-    """The result of `summarize`: a table for each kind of measurement."""
-    from mcm.reports.wording import score_tables
-
-    for title, frame in score_tables(summary).items():
-        print_frame(frame, title)
-
-
-def print_evaluation(evaluation: Evaluation, left_out: bool = True) -> None:
+def print_evaluation(evaluation: Evaluation) -> None:
     """The scores, what was left out and why, and the notes that belong with them."""
     from mcm.reports.wording import explanations, left_out_table
 
-    print_summary(evaluation.summary)
-    if left_out and len(evaluation.left_out):
+    tables = evaluation.text_tables()
+    for title, frame in tables.items():
+        print_frame(frame, title)
+    if len(evaluation.left_out):
         print_frame(left_out_table(evaluation.left_out), "Left out")
-    for note in (*explanations(evaluation.summary), *evaluation.notes):
-        print(note)
+    print(*explanations(tables), *evaluation.notes, sep="\n")

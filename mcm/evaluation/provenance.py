@@ -5,12 +5,13 @@ from pathlib import Path
 import pandas as pd
 
 from mcm.measurements.bundled import bundled_measurements
-from mcm.measurements.collection import describe_input
+from mcm.measurements.collection import COMPONENTS, describe_input
 from mcm.measurements.points import Points
 from unifac.support.resources import data_path
 from unifac.tables.loading import MANIFEST_FILE, TABLE_FILE, TableLike, fit_folder, read_manifest
 from unifac.tables.table import Table
 
+HELD_OUT = "held out"
 IN_SAMPLE = "in-sample"
 PARTLY_IN_SAMPLE = "partly in-sample"
 LIKELY_IN_SAMPLE = "likely in-sample"
@@ -55,13 +56,14 @@ def _fingerprints(frame: pd.DataFrame) -> pd.Series:
         "T": frame.T_K.round(2),
         "x": frame.x1.where(in_order, 1 - frame.x1).add(1e-9).round(4),
         "p": frame.p_Pa.where(frame.kind == "vle", 0).add(1e-6).round(0),
+        "third": frame.component3,
         "gamma": frame.gamma_inf.fillna(0).add(1e-9).round(3),
     }
     return pd.util.hash_pandas_object(pd.DataFrame(parts), index=False)
 
 
-def _compound_pairs(frame: pd.DataFrame) -> set[frozenset[str]]:
-    return set(map(frozenset, zip(frame.component1, frame.component2, strict=True)))
+def _compound_sets(frame: pd.DataFrame) -> set[frozenset[str]]:
+    return set(map(frozenset, frame[list(COMPONENTS)].drop_duplicates().to_numpy()))
 
 
 def sample_label(given: TableLike, table: Table, points: Points) -> str:
@@ -69,7 +71,7 @@ def sample_label(given: TableLike, table: Table, points: Points) -> str:
 
     Files are recognised by their checksums, and bundled points in other files by their values.
     """
-    if "unifac2" in table.source_counts():
+    if {"unifac2", "dortmund2"} & set(table.source_counts()):
         return LIKELY_IN_SAMPLE
     trained_on = _training_checksums(given, table)
     if trained_on is None:
@@ -90,6 +92,6 @@ def sample_label(given: TableLike, table: Table, points: Points) -> str:
     repeated = _fingerprints(points.frame).isin(_fingerprints(known))
     if repeated.any() or any(seen):
         return IN_SAMPLE if repeated.all() else PARTLY_IN_SAMPLE
-    if _compound_pairs(points.frame) & _compound_pairs(known):
+    if _compound_sets(points.frame) & _compound_sets(known):
         return SEEN_SYSTEMS
     return UNRECOGNISED if trained_on - checksums else ""

@@ -168,7 +168,9 @@ def _judged_intervals(runs: list[HeldOutRun]) -> pd.DataFrame:
         Calibration.fit(residuals.where(fold != number)).judged(residuals.where(fold == number))
         for number in sorted(fold.unique())
     ]
-    return pd.concat(parts, ignore_index=True)
+    return pd.concat(parts, ignore_index=True).assign(
+        subset=lambda f: f.gap.map({True: "gap", False: "covered"})
+    )
 
 
 def _validate_systems(

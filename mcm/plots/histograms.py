@@ -19,6 +19,9 @@ _MEASURES = (
     ("gamma_inf", "error", "|Δ ln γ|"),
     ("lle", "error", "|Δ ln($x_1 / x_2$)|"),
     ("excess_enthalpy", "error", "|Δ$h^E$| / RT"),
+    ("solubility", "error", "|Δ ln x|"),
+    ("lle_ternary", "error", "|Δ ln activity| between the liquids"),
+    ("vle_ternary", "dp_percent", "|Δp| / p in %"),
 )
 
 

@@ -8,10 +8,9 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from mcm.plots.figure import COLORS, new_figure
 
 _SUBSETS = {
-    ("vle", False): "VLE, covered",
-    ("vle", True): "VLE, gap",
-    ("gamma_inf", False): "γ∞, covered",
-    ("gamma_inf", True): "γ∞, gap",
+    (kind, subset): f"{name}, {subset}"
+    for subset in ("covered", "gap", "approximate")
+    for kind, name in (("vle", "VLE"), ("gamma_inf", "γ∞"))
 }
 
 
@@ -32,8 +31,8 @@ def calibration(judged: pd.DataFrame, title: str) -> Figure:
     left, right = figure.subplots(1, 2)
     levels = np.linspace(0, 1, 51)
     left.plot([0, 1], [0, 1], color="0.6", linewidth=0.8)
-    for color, ((kind, gap), label) in zip(COLORS, _SUBSETS.items(), strict=False):
-        rows = judged[(judged.kind == kind) & (judged.gap == gap)]
+    for color, ((kind, subset), label) in zip(COLORS, _SUBSETS.items(), strict=False):
+        rows = judged[(judged.kind == kind) & (judged.subset == subset)]
         if rows.empty:
             continue
         inside = (rows.level.to_numpy()[:, None] <= levels).mean(axis=0)

@@ -1,9 +1,13 @@
 """What the HTML reports of an evaluation and of a comparison hold."""
 
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from mcm.measurements import bundled_measurements
 from mcm.plots import matrices
@@ -13,9 +17,9 @@ from mcm.reports.wording import (
     explanations,
     left_out_table,
     pair_tables,
-    score_tables,
     system_tables,
 )
+from unifac.tables import Table
 
 _WORST = 10
 _CREDIT = (
@@ -24,13 +28,43 @@ _CREDIT = (
 )
 
 
-def evaluation_page(evaluation: Any) -> Page:
-    """Of an `Evaluation`: its scores, their pictures, every system and pair, what was left out."""
+class _Result(Protocol):
+    @property
+    def notes(self) -> list[str]: ...
+    def worst(self, count: int) -> pd.DataFrame: ...
+    def plot(self) -> Figure: ...
+    def plot_parity(self) -> Figure: ...
+
+
+class _Scores(_Result, Protocol):
+    @property
+    def samples(self) -> Mapping[str, str]: ...
+    @property
+    def systems(self) -> pd.DataFrame: ...
+    @property
+    def pairs(self) -> pd.DataFrame: ...
+    @property
+    def left_out(self) -> pd.DataFrame: ...
+    @property
+    def inputs(self) -> tuple[dict[str, Any], ...]: ...
+    def text_tables(self) -> dict[str, pd.DataFrame]: ...
+
+
+class _Differences(_Result, Protocol):
+    @property
+    def names(self) -> tuple[str, str]: ...
+    @property
+    def tables(self) -> tuple[Table, Table]: ...
+    def text_tables(self, count: int | None) -> dict[str, pd.DataFrame]: ...
+
+
+def evaluation_page(evaluation: _Scores) -> Page:
+    """The scores, their pictures, every system and pair, and what was left out."""
     page = Page(f"Scores of {', '.join(evaluation.samples)} on measurements")
     page.caution(*evaluation.notes)
     page.section("Scores")
-    page.tables(score_tables(evaluation.summary))
-    page.text(*explanations(evaluation.summary))
+    page.tables(scores := evaluation.text_tables())
+    page.text(*explanations(scores))
     page.section("Deviations")
     page.picture(evaluation.plot(), "Histograms of the deviations of the systems")
     page.section("Parity")
@@ -60,8 +94,8 @@ def evaluation_page(evaluation: Any) -> Page:
     return page
 
 
-def comparison_page(comparison: Any) -> Page:
-    """Of a `Comparison`: the differences with their pictures, then the pictures of each table."""
+def comparison_page(comparison: _Differences) -> Page:
+    """The differences with their pictures, then the pictures of each table."""
     page = Page("Comparison of {} and {}".format(*comparison.names))
     page.caution(*comparison.notes)
     page.section("Differences")

@@ -16,7 +16,11 @@ from unifac.tables.loading import TABLE_NAMES
 FEW_SYSTEMS = 20
 
 _FILES_HELP = f"{DATA_HELP} Without any, the bundled ones."
-_KIND_HELP = "Score only vle, gamma_inf, lle or excess_enthalpy. Repeatable."
+_KIND_HELP = (
+    "Score only vle, gamma_inf, lle, excess_enthalpy, solubility, lle_ternary or vle_ternary. "
+    "Repeatable."
+)
+_VAPOR_HELP = "ideal, dimers or virial, in place of each table's own vapour."
 _SYSTEMS_HELP = f"List every system, as is done unasked for up to {FEW_SYSTEMS}."
 
 
@@ -26,6 +30,7 @@ def command(
     ] = None,
     tables: Tables = None,
     kinds: Annotated[list[str] | None, typer.Option("--kind", help=_KIND_HELP)] = None,
+    vapor: Annotated[str | None, typer.Option("--vapor", help=_VAPOR_HELP)] = None,
     bundled: Annotated[
         bool, typer.Option("--bundled", help="Add the bundled measurements to the files.")
     ] = False,
@@ -72,6 +77,7 @@ def command(
             Measurements.concat(parts),
             kinds=kinds or None,
             all_groups=all_groups,
+            vapor=vapor,
             progress=progress,
         )
     pictures.save(evaluation)

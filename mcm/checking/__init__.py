@@ -1,0 +1,1 @@
+"""Checks of measurements, before anything is learned from them."""
