@@ -6,6 +6,7 @@ Raw values of a_mn are never compared: very different ones give the same activit
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,11 +14,11 @@ import pandas as pd
 
 from mcm.evaluation.scoring import distinct_names
 from mcm.plots.group_names import group_label
-from mcm.reports.wording import MEASURE, as_text, html_notes
+from mcm.reports.wording import MEASURE, as_text, html_notes, plain_tables
 from mcm.scoring.systems import as_count
 from mcm.scoring.two_groups import dilute_ln_gamma, has_pair, pair_distances
 from unifac.errors import InputError
-from unifac.schemes import ORIGINAL
+from unifac.schemes import Scheme
 from unifac.support.display import html_card
 from unifac.support.files import PathLike
 from unifac.tables import Table, TableLike, load_table
@@ -44,6 +45,11 @@ class Comparison:
     groups: pd.DataFrame
     summary: pd.DataFrame
 
+    @property
+    def scheme(self) -> Scheme:
+        """The groups that both tables share."""
+        return self.tables[0].scheme
+
     def worst(self, count: int = 10) -> pd.DataFrame:
         """The `count` pairs that differ most; fewer if the rest are identical."""
         differing = self.pairs[self.pairs.difference > 0]
@@ -66,8 +72,9 @@ class Comparison:
                     "in-sample (see mcm validate --hold-out pairs)."
                 )
         differs = np.abs(self.tables[0].full_a - self.tables[1].full_a) > 0
-        if differs[ORIGINAL.size :].any() or differs[:, ORIGINAL.size :].any():
-            notes.append("The tables also differ in main groups above 50, which are not compared.")
+        size, last = self.scheme.size, self.scheme.completed[-1]
+        if differs[size:].any() or differs[:, size:].any():
+            notes.append(f"The tables also differ in main groups above {last}, not compared here.")
         if overflows := np.isinf(self.pairs.difference).sum():
             notes.append(f"UNIFAC overflows for {overflows} of the pairs: check their values.")
         return notes
@@ -81,7 +88,8 @@ class Comparison:
         worst = self.worst(len(self.pairs) if count is None else count)
         if worst.empty:
             return tables
-        listed = worst.assign(m=worst.m.map(group_label), n=worst.n.map(group_label))
+        label = partial(group_label, scheme=self.scheme)
+        listed = worst.assign(m=worst.m.map(label), n=worst.n.map(label))
         pairs = {"m": ("group m", _TEXT), "n": ("group n", _TEXT), "subset": ("subset", _TEXT)}
         pairs["difference"] = ("difference", _NUMBER)
         for group, where in ("m", "m in n"), ("n", "n in m"):
@@ -90,7 +98,7 @@ class Comparison:
         title = "Pairs that differ most, with ln gamma at infinite dilution and 298.15 K"
         tables[title] = as_text(listed, pairs)
         groups = self.groups[self.groups["max"] > 0].sort_values("mean", ascending=False)[:count]
-        groups = groups.assign(m=groups.m.map(group_label), worst=groups.worst.map(group_label))
+        groups = groups.assign(m=groups.m.map(label), worst=groups.worst.map(label))
         columns = {"m": ("group", _TEXT), "pairs": ("pairs", _TEXT)}
         columns |= {name: (name, _NUMBER) for name in ("mean", "median", "max")}
         tables["Groups that differ most"] = as_text(groups, columns | {"worst": ("with", _TEXT)})
@@ -106,13 +114,13 @@ class Comparison:
         """The difference of every pair, as a matrix."""
         from mcm.plots.matrices import difference_map
 
-        return difference_map(self.pairs, self.names)
+        return difference_map(self.pairs, self.names, self.scheme)
 
     def plot_parity(self) -> Figure:
         """One table's ln gamma at infinite dilution against the other's, the worst pairs named."""
         from mcm.plots.parity import table_parity
 
-        return table_parity(self.pairs, self.names)
+        return table_parity(self.pairs, self.names, self.scheme)
 
     def save_report(self, path: PathLike, overwrite: bool = False) -> None:
         """Write one self-contained HTML page with the differences and both tables' pictures."""
@@ -121,9 +129,7 @@ class Comparison:
         comparison_page(self).save(path, overwrite)
 
     def __repr__(self) -> str:
-        tables = self.text_tables(5).items()
-        parts = [f"{title}\n{frame.to_string(index=False)}" for title, frame in tables]
-        return "\n\n".join([*parts, *self.notes])
+        return "\n\n".join([*plain_tables(self.text_tables(5)), *self.notes])
 
     def _repr_html_(self) -> str:
         cards = [html_card(title, {}, frame) for title, frame in self.text_tables(5).items()]
@@ -131,18 +137,20 @@ class Comparison:
 
 
 def _pair_differences(a: Table, b: Table) -> pd.DataFrame:
+    scheme, completed = a.scheme, a.scheme.rows(a.scheme.completed)
+    one, other = (table.coefficients.among(completed) for table in (a, b))
     rows, columns = cells = np.nonzero(np.triu(has_pair(a) & has_pair(b), 1))
     with np.errstate(all="ignore"):
-        difference = pair_distances(a.a, b.a)[cells]
+        difference = pair_distances(one.coefficients, other.coefficients, scheme)[cells]
     # A spreadsheet keeps 15 digits, and that rounding is no difference.
-    equal = np.isclose(a.a, b.a, rtol=1e-13, atol=0)
+    equal = np.isclose([one.a, one.b, one.c], [other.a, other.b, other.c], 1e-13, 0).all(axis=0)
     equal = equal & equal.T
-    frame = pd.DataFrame({"m": rows + 1, "n": columns + 1})
+    frame = pd.DataFrame({"m": scheme.numbers[rows], "n": scheme.numbers[columns]})
     dilute = {"a": dilute_ln_gamma(a), "b": dilute_ln_gamma(b)}
     return frame.assign(
-        group_m=frame.m.map(ORIGINAL.main_groups),
-        group_n=frame.n.map(ORIGINAL.main_groups),
-        subset=np.where(has_pair(load_table("public"))[cells], "published", "gap"),
+        group_m=frame.m.map(scheme.main_groups),
+        group_n=frame.n.map(scheme.main_groups),
+        subset=np.where(np.isnan(scheme.published.a[cells]), "gap", "published"),
         source_a=a.source[cells],
         source_b=b.source[cells],
         difference=np.select([equal[cells], np.isnan(difference)], [0.0, np.inf], difference),
@@ -160,27 +168,35 @@ def _statistics(pairs: pd.DataFrame, by: str) -> pd.DataFrame:
     ).reset_index()
 
 
-def _group_differences(pairs: pd.DataFrame) -> pd.DataFrame:
+def _group_differences(pairs: pd.DataFrame, scheme: Scheme) -> pd.DataFrame:
     both_ways = pd.concat([pairs, pairs.rename(columns={"m": "n", "n": "m"})])
     both_ways = both_ways.sort_values(["m", "difference"])
     groups = _statistics(both_ways, "m")
-    groups.insert(1, "group", groups.m.map(ORIGINAL.main_groups))
+    groups.insert(1, "group", groups.m.map(scheme.main_groups))
     return groups.assign(worst=both_ways.groupby("m").n.last().to_numpy())
 
 
 def compare(a: TableLike, b: TableLike) -> Comparison:
-    """Compare what two tables predict for each pair of main groups 1 to 50 that both have.
+    """Compare what two tables of one scheme predict for each pair of main groups that both have.
 
     A table is a name, a path or a `Table`. A pair's difference is the mean |d ln gamma| in the
     mixture of its two groups, at 275, 325, 375 and 425 K and seven mole fractions.
     """
-    tables = load_table(a), load_table(b)
+    one, other = tables = load_table(a), load_table(b)
     first, second = distinct_names(tables)
+    if one.scheme is not other.scheme:
+        raise InputError(
+            f"{first} is a table of {one.scheme.title} and {second} one of {other.scheme.title}, "
+            "so their groups differ; score both on measurements instead, with "
+            f"mcm evaluate --table {first} --table {second}"
+        )
     pairs = _pair_differences(*tables)
     if pairs.empty:
-        raise InputError(f"{first} and {second} have no pair of main groups 1 to 50 in common")
+        raise InputError(f"{first} and {second} have no pair of main groups in common")
     subsets = [pairs.sort_values("subset", ascending=False)]
     if pairs.subset.nunique() > 1:
         subsets.append(pairs.assign(subset="all"))
     summary = _statistics(pd.concat(subsets), "subset")
-    return Comparison((first, second), tables, pairs, _group_differences(pairs), summary)
+    return Comparison(
+        (first, second), tables, pairs, _group_differences(pairs, one.scheme), summary
+    )

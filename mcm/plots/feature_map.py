@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from mcm.plots.figure import COLORS, literal, new_figure
-from mcm.plots.group_names import FAMILIES, PLAIN_NAMES
+from mcm.plots.group_names import families, plain_names
 from mcm.plots.labels import name_points
 from mcm.scoring.stored_draws import POSTERIOR_FILE, folder_of, mean_features, read_posterior
 from unifac.support.arrays import Floats
@@ -47,13 +47,14 @@ def features(fit: _Fit | PathLike = DEFAULT_TABLE) -> Figure:
     xy, shares = principal_plane(learned.to_numpy(float))
     figure = new_figure(10.0, 8.0)
     axes = figure.add_subplot()
-    for (family, members), color, marker in zip(FAMILIES.items(), COLORS, "osD^vPX", strict=True):
-        x, y = xy[np.array(list(members)) - 1].T
+    styles = zip(families(table.scheme).items(), (*COLORS, "black"), "osD^vPX*", strict=False)
+    for (family, members), color, marker in styles:
+        x, y = xy[table.scheme.rows(members)].T
         axes.scatter(x, y, s=42, c=color, marker=marker, label=family)
     figure.legend(loc="outside lower center", ncols=4, frameon=False)
     axes.margins(0.1)
     axes.set_title(f"Main groups by the features that {literal(table.name)} learned")
     axes.set_xlabel(f"first principal axis ({shares[0]:.0%} of the variance)")
     axes.set_ylabel(f"second principal axis ({shares[1]:.0%})")
-    name_points(axes, xy, [f"{m} {PLAIN_NAMES[m]}" for m in sorted(PLAIN_NAMES)])
+    name_points(axes, xy, [f"{m} {name}" for m, name in plain_names(table.scheme).items()])
     return figure

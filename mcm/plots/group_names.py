@@ -1,9 +1,11 @@
-"""Plain words and chemical families for main groups 1 to 50, for lists and pictures.
+"""Plain words and chemical families for the main groups, for lists and pictures.
 
 Both are model-labelled, and no calculation depends on them.
 """
 
-from unifac.schemes import ORIGINAL
+from functools import cache
+
+from unifac.schemes import ORIGINAL, Scheme
 
 FAMILIES = {
     "hydrocarbons": {1: "alkane", 2: "alkene", 3: "aromatic", 4: "alkylaromatic", 34: "alkyne"},
@@ -33,11 +35,39 @@ FAMILIES = {
         **{42: "silane", 43: "siloxane"},
     },
 }
-PLAIN_NAMES = {m: name for family in FAMILIES.values() for m, name in family.items()}
+# Modified UNIFAC shares the first 41 main groups.
+_DORTMUND = {
+    "hydrocarbons": {42: "cycloalkane"},
+    "water, OH and acids": {44: "formic acid"},
+    "carbonyls and ethers": {43: "cyclic ether", 53: "epoxide", 55: "carbonate"},
+    "amides, nitriles, nitro, DMSO": {
+        **{46: "lactam", 47: "amide", 48: "dialkylamide", 49: "alkylformamide", 56: "sulfone"},
+    },
+    "halogens": {45: "chloroform"},
+    "other sulfur, silicon": {52: "thiophene", 61: "sulfide", 93: "disulfide"},
+    "ions": {
+        **{84: "imidazolium", 87: "pyrrolidinium", 89: "fluoroborate", 90: "pyridinium"},
+        **{91: "triflate", 98: "sulfate", 99: "fluorophosphate"},
+    },
+}
 
 
-def group_label(m: int) -> str:
+def families(scheme: Scheme) -> dict[str, dict[int, str]]:
+    """For each family, the plain names of its completed main groups by their numbers."""
+    if scheme is ORIGINAL:
+        return FAMILIES
+    shared = {k: {m: name for m, name in own.items() if m <= 41} for k, own in FAMILIES.items()}
+    return {k: shared.get(k, {}) | _DORTMUND.get(k, {}) for k in FAMILIES | _DORTMUND}
+
+
+@cache
+def plain_names(scheme: Scheme) -> dict[int, str]:
+    """The plain name of each completed main group."""
+    return dict(sorted(item for family in families(scheme).values() for item in family.items()))
+
+
+def group_label(m: int, scheme: Scheme) -> str:
     """A main group by number, symbol and plain name: `11 CCOO (ester)`."""
-    symbol, plain = ORIGINAL.main_groups[m], PLAIN_NAMES[m]
-    spelled_out = len(symbol) > 4 and plain.startswith(symbol.lower())
+    symbol, plain = scheme.main_groups[m], plain_names(scheme)[m]
+    spelled_out = len(symbol) > 4 and plain.startswith(symbol.lower().rstrip("s"))
     return f"{m} {plain}" if spelled_out else f"{m} {symbol} ({plain})"

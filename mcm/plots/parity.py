@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mcm.plots.figure import COLORS, literal, new_figure
-from mcm.plots.group_names import PLAIN_NAMES
+from mcm.plots.group_names import plain_names
 from mcm.plots.labels import name_points
 from mcm.scoring.deviations import KINDS
+from unifac.schemes import Scheme
 from unifac.support.arrays import Floats
 
 _NAMED_PAIRS = 8
@@ -23,6 +24,9 @@ _QUANTITIES: tuple[tuple[str, str, bool, Callable[[pd.DataFrame], Any]], ...] = 
     ("gamma_inf", "γ at infinite dilution", False, lambda f: (f.measured, f.predicted)),
     ("lle", "$x_1 / x_2$", False, lambda f: [x / (1 - x) for x in (f.measured, f.predicted)]),
     ("excess_enthalpy", "$h^E$ / (kJ/mol)", True, lambda f: (f.measured / 1e3, f.predicted / 1e3)),
+    ("solubility", "x of the solid", False, lambda f: (f.measured, f.predicted)),
+    ("lle_ternary", "distribution ratio", False, lambda f: (f.measured, f.predicted)),
+    ("vle_ternary", "p / kPa", False, lambda f: (f.measured / 1e3, f.predicted / 1e3)),
 )
 
 
@@ -93,7 +97,7 @@ def measured_parity(points: pd.DataFrame, samples: Mapping[str, str]) -> Figure:
     return figure
 
 
-def table_parity(pairs: pd.DataFrame, names: tuple[str, str]) -> Figure:
+def table_parity(pairs: pd.DataFrame, names: tuple[str, str], scheme: Scheme) -> Figure:
     """ln gamma of each group at infinite dilution in each other one, by both tables."""
     figure = new_figure(7.0, 7.0)
     axes = figure.add_subplot()
@@ -108,7 +112,7 @@ def table_parity(pairs: pd.DataFrame, names: tuple[str, str]) -> Figure:
     axes.set_title("One group infinitely dilute in another, at 298.15 K")
     named = {}
     for pair in pairs[pairs.difference > 0].nlargest(_NAMED_PAIRS, "difference").itertuples():
-        one, other = PLAIN_NAMES[pair.m], PLAIN_NAMES[pair.n]
+        one, other = plain_names(scheme)[pair.m], plain_names(scheme)[pair.n]
         ways = {
             f"{one} in {other}": (pair.ln_gamma_m_a, pair.ln_gamma_m_b),
             f"{other} in {one}": (pair.ln_gamma_n_a, pair.ln_gamma_n_b),
