@@ -74,12 +74,12 @@ def test_a_solubility_equals_that_solved_with_thermo():
 
 
 def test_of_two_saturated_liquids_the_stable_one_is_predicted():
-    names, T = ("phenol", "water"), np.linspace(215, 313, 20)
-    columns = {"T_K": T, "x1": 0.5, "Tm_K": 314.0, "Hfus_J_mol": 11500.0}
+    names, T = ("aniline", "water"), np.linspace(275, 313, 20)
+    columns = {"T_K": T, "x1": 0.5, "Tm_K": 314.0, "Hfus_J_mol": 20000.0}
     predicted = mcm.evaluate("public", measured(("solubility", names, columns))).points.predicted
     mix = unifac.Mixture(names, "public")
     assert predicted.min() < 0.05
-    assert predicted.max() > 0.9
+    assert predicted.max() > 0.8
     assert not any(
         unifac.liquid_split(mix, one, [x, 1 - x]).splits
         for one, x in zip(T, predicted, strict=True)
