@@ -44,8 +44,8 @@ def main():
     warned = pd.Series([is_warned_of(compounds, table) for compounds in mixtures], systems.index)
     for label, errors in ("all", systems.error), *systems.error.groupby(warned.map(LABELS)):
         print(
-            f"{label}: {len(errors)} systems, error in ln gamma {errors.median():.3f} in the median "
-            f"and {errors.mean():.3f} in the mean, above {ABSURD} for {(errors > ABSURD).sum()}"
+            f"{label}: {len(errors)} systems, median error in ln gamma {errors.median():.3f}, "
+            f"mean {errors.mean():.3f}, above {ABSURD} for {(errors > ABSURD).sum()}"
         )
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mcm.cli import training_options as training
-from mcm.cli.data_options import DATA_HELP, Components, Decimal, Encoding, SheetName, read_files
+from mcm.cli.data_options import DATA_HELP, Reading, reads_files
 from mcm.cli.options import Force, Json, number_option
 from mcm.cli.output import print_json
 from mcm.cli.scores import print_frame
@@ -23,6 +23,7 @@ _PRESSURE_HELP = "The error of your data in ln p. [default: 0.005]"
 _MOST_PAIRS_SHOWN = 20
 
 
+@reads_files()
 def command(
     table: Annotated[
         str, typer.Argument(help="A table with intervals, such as refit, or a fit's folder.")
@@ -38,12 +39,10 @@ def command(
     engine: training.Engine = "embedded",
     seed: training.Seed = 0,
     steps: training.Steps = None,
-    components: Components = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    sheet: SheetName = None,
     force: Force = False,
     as_json: Json = False,
+    *,
+    reading: Reading,
 ) -> None:
     """Update a table with your measurements, and write the result as a fit's folder."""
     from mcm.inference.result import check_fit_target
@@ -53,7 +52,7 @@ def command(
     settings = {name: value for name, value in given.items() if value is not None}
     folder = out.expanduser() if out else training.unused_folder(Path("fits", "updated"))
     check_fit_target(folder, force)
-    measurements = read_files(data, components, encoding, decimal, sheet)
+    measurements = reading.read(data)
     with training.staged_progress() as progress:
         result = update(
             table, measurements, seed=seed, engine=engine, progress=progress, **settings
