@@ -18,7 +18,7 @@ help:
 	@echo "make fit      train the paper's model into fits/paper, and score it on measured VLE"
 	@echo "make test     run the tests"
 	@echo "make lint     check style and types"
-	@echo "make tables   retrain the shipped tables; needs BROUWER=<csv.gz> COMPONENTS=<csv>"
+	@echo "make tables   retrain the shipped tables; needs OUTSIDE=<folder of measurements>"
 
 fit: $(VENV)/.installed
 	$(BIN)/mcm fit --model paper --out fits/paper --force
@@ -32,16 +32,15 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-ifneq ($(filter tables,$(MAKECMDGOALS)),)
-ifeq ($(and $(BROUWER),$(COMPONENTS)),)
-$(error make tables needs BROUWER=<csv.gz>, the activity coefficients of Brouwer et al. (2021), \
-	and COMPONENTS=<csv>, the subgroups of their compounds)
-endif
-endif
+TABLES ?= paper filled refit dortmund-filled dortmund-refit
+OUTSIDE_FILES := gamma_inf_brouwer2021 vle_kdb gamma_inf_derived vle_with_y
 
 tables: $(VENV)/.installed
-	for model in paper filled refit; do \
-		$(BIN)/mcm fit --model $$model --data "$(BROUWER)" --components "$(COMPONENTS)" \
+	@test -d "$(OUTSIDE)" || { echo "make tables needs OUTSIDE=<folder>, with the measurements" \
+		"that are not bundled; see data/tables/README.md" >&2; exit 1; }
+	for model in $(TABLES); do \
+		$(BIN)/mcm fit --model $$model --data $(OUTSIDE_FILES:%="$(OUTSIDE)/%.csv.gz") \
+			--components "$(OUTSIDE)/components.csv" --accept-impossible \
 			--calibrate --out data/tables/$$model --force || exit; \
 	done
 

@@ -8,7 +8,6 @@ The starting table is `refit`, trained without any system that needs an unpublis
 import argparse
 import time
 import warnings
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -17,7 +16,6 @@ import mcm
 import unifac
 from mcm.inference.equations import pair_support, touches
 from mcm.inference.fitting import training_points
-from mcm.inference.settings import DEFAULTS
 from mcm.inference.training import Recipe
 from mcm.measurements.points import gap_pairs
 from mcm.scoring.residuals import point_errors
@@ -29,16 +27,10 @@ SYSTEMS = 60
 
 
 def table_without_gaps(points):
-    trained = Recipe("refit", DEFAULTS["refit"]).train(points.where(~points.frame.gap))
+    trained = Recipe.named("refit").train(points.where(~points.frame.gap))
     shipped = unifac.load_table("refit").uncertainty
-    uncertainty = replace(
-        shipped,
-        offsets=trained.converged("the starting table").offsets,
-        errors=shipped.errors.with_support(shipped.support, trained.support),
-        support=trained.support,
-        trained_on=(),
-    )
-    return unifac.Table("start", trained.a, "relearned", uncertainty=uncertainty)
+    errors = shipped.errors.with_support(shipped.support, trained.support)
+    return trained.converged("the starting table").table(errors)
 
 
 def measurements(points):

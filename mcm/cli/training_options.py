@@ -18,11 +18,17 @@ if TYPE_CHECKING:
 
 OUT_HELP = "The fit's folder. Without it, a new one under fits/."
 
-Model = Annotated[str, typer.Option("--model", help="paper, filled or refit.")]
+Model = Annotated[
+    str, typer.Option("--model", help="paper, filled, refit, dortmund-filled or dortmund-refit.")
+]
 Engine = Annotated[str, typer.Option("--engine", help="embedded, or cmdstan if it is installed.")]
 Seed = Annotated[int, typer.Option("--seed", help="One seed always gives the same table.")]
 Steps = Annotated[int | None, typer.Option("--steps", help="Steps of variational inference.")]
 Jobs = Annotated[int | None, typer.Option("--jobs", help="Processes that fit side by side.")]
+AcceptImpossible = Annotated[
+    bool,
+    typer.Option("--accept-impossible", help="Learn even from data that fail mcm check."),
+]
 Changes = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Change a setting, as in rank=4. Repeatable."),

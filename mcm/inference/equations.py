@@ -3,11 +3,15 @@
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.constants import gas_constant
 
 from mcm.inference.observations import Observations
 from mcm.inference.records import Places
 from mcm.inference.sparse_unifac import Molecules, States
-from mcm.measurements.points import Points
+from mcm.measurements.collection import COMPONENTS
+from mcm.measurements.points import Batch, Points
+from mcm.scoring.deviations import DETECTED, VLE_KINDS
+from mcm.scoring.residuals import numbers_of
 from unifac.equilibrium.binodal import binary_split
 from unifac.equilibrium.vapor import vapor_of
 from unifac.models.unifac import UnifacKernel
@@ -15,12 +19,18 @@ from unifac.models.vapor import IDEAL_GAS
 from unifac.schemes import Interactions
 from unifac.support.arrays import Floats
 
+_Term = tuple[Floats | float, States]
+"""A factor, and the state of its gamma, at every point."""
+_HALF_STEP = 2.0
+"""K, in the difference of ln gamma that gives an excess enthalpy."""
+
 
 def molecules_of(points: Points) -> tuple[Molecules, Places]:
     """The compounds, and the rows of each point's (points, 3). A binary repeats its first."""
     scheme, keys = points.scheme, pd.Index(list(points.compounds))
     groups = [compound.groups for compound in points.compounds.values()]
-    rows = np.column_stack([keys.get_indexer(points.frame[f"component{k}"]) for k in "121"])
+    rows = np.column_stack([keys.get_indexer(points.frame[column]) for column in COMPONENTS])
+    rows = np.where(rows < 0, rows[:, :1], rows)
     return Molecules(*scheme.volumes_and_areas(groups, scheme.completed), scheme.volume_power), rows
 
 
@@ -41,81 +51,86 @@ def pair_support(points: Points) -> NDArray[np.int64]:
     return (present.T @ present * (1 - np.eye(points.scheme.size))).astype(np.int64)
 
 
-def _other_liquid(points: Points, table: Interactions) -> Floats:
-    """x1 of the liquid that coexists with each LLE point: measured, else predicted by the table.
+def _kernel(batch: Batch, points: Points, table: Interactions) -> UnifacKernel:
+    among = table.among(points.scheme.rows(batch.main_groups))
+    return UnifacKernel(batch.volume, batch.area, among, points.scheme.volume_power)
 
-    Where that predicts no split, the gap is taken as symmetric.
-    """
-    frame, scheme = points.frame, points.scheme
-    other = frame.x1_other.to_numpy(float, copy=True)
-    lone = (frame.kind == "lle").to_numpy() & np.isnan(other)
-    x, T = frame.x1.to_numpy(float)[lone], frame.T_K.to_numpy(float)[lone]
+
+def _coexisting(points: Points, table: Interactions) -> Floats:
+    """x1 of the liquid that the table puts beside each; with no split, the gap is symmetric."""
+    x, T = points.frame.x1.to_numpy(float), points.frame.T_K.to_numpy(float)
     guess = 1 - x
-    for batch in points.where(lone).batches():
-        among = table.among(scheme.rows(batch.main_groups))
-        if not np.isnan(among.a).any():
-            kernel = UnifacKernel(batch.volume, batch.area, among, scheme.volume_power)
+    for batch in points.batches():
+        if not np.isnan((kernel := _kernel(batch, points, table)).a).any():
             found = binary_split(kernel.ln_gamma, T[batch.rows])
             own = np.log(x[batch.rows] / (1 - x[batch.rows]))
             far = np.where(own < found.ends.mean(axis=1), found.ends[:, 1], found.ends[:, 0])
             usable = found.splits & np.isfinite(far)
             guess[batch.rows[usable]] = 1 / (1 + np.exp(-far[usable].clip(-30, 30)))
-    other[lone] = guess
-    return other
+    return guess
 
 
-def _pressure_shares(points: Points, table: Interactions, vapor: str) -> Floats:
-    """x p_sat / (p Phi) of each component (points, 2), which times its gamma is its y.
+@np.errstate(divide="ignore", invalid="ignore")
+def pressure_shares(points: Points, table: Interactions, vapor: str) -> Floats:
+    """x p_sat / (p Phi) of each component (points, 3), which times its gamma is its y.
 
     Where y was not measured, Phi takes the table's. By Gibbs-Duhem, an error in that y changes the
-    sum of the shares only in second order.
+    sum over the components only in second order.
     """
-    T, p, x1, y1 = points.frame[["T_K", "p_Pa", "x1", "y1"]].to_numpy(float).T
-    x, y, scheme = np.c_[x1, 1 - x1], np.c_[y1, 1 - y1], points.scheme
-    ln_p_sat, vle = np.log(points.frame[["psat1_Pa", "psat2_Pa"]].to_numpy(float)), np.isfinite(p)
-    shares = x * np.exp(ln_p_sat) / p[:, None]
-    for batch in points.where(vle := vle & (points.frame.kind == "vle")).batches():
-        if (gas := vapor_of(vapor, (batch.first, batch.second))) is not IDEAL_GAS:
-            at = np.flatnonzero(vle)[batch.rows]
-            among = np.nan_to_num(table.among(scheme.rows(batch.main_groups)).coefficients)
-            kernel = UnifacKernel(batch.volume, batch.area, among, scheme.volume_power)
-            guess = gas.over(T[at], np.log(x[at]) + kernel.ln_gamma(T[at], x[at]), ln_p_sat[at])[1]
-            guess = np.where(np.isnan(y[at]), guess, y[at])
-            shares[at] /= np.exp(gas.ln_correction(T[at], p[at], guess, ln_p_sat[at]))
+    numbers, boiling = numbers_of(points.frame), np.flatnonzero(points.frame.kind.isin(VLE_KINDS))
+    shares = np.nan_to_num(numbers["x"] * numbers["psat"] / numbers["p_Pa"][:, None])
+    without_gaps = Interactions(np.nan_to_num(table.coefficients))
+    for batch in points.of_kind(*VLE_KINDS).batches():
+        if (gas := vapor_of(vapor, batch.compounds)) is not IDEAL_GAS:
+            at, count = boiling[batch.rows], len(batch.compounds)
+            T, p = numbers["T_K"][at], numbers["p_Pa"][at]
+            x, y, p_sat = (numbers[name][at, :count] for name in ("x", "y", "psat"))
+            ln_a = np.log(x) + _kernel(batch, points, without_gaps).ln_gamma(T, x)
+            y = np.where(np.isnan(y), gas.over(T, ln_a, np.log(p_sat))[1], y)
+            shares[at, :count] /= np.exp(gas.ln_correction(T, p, y, np.log(p_sat)))
     return shares
 
 
+@np.errstate(divide="ignore", invalid="ignore")
 def observed(points: Points, table: Interactions, vapor: str = "ideal") -> Observations:
     """The equations of the points, each with the row of its `point` and its `measure`.
 
-    The table (K, G, G), which may have gaps, only guesses the phases that were not measured.
+    The table, which may have gaps, only guesses the phases that were not measured.
     """
-    frame, (molecules, members) = points.frame, molecules_of(points)
-    T, x1, y1, gamma = frame[["T_K", "x1", "y1", "gamma_inf"]].to_numpy(float).T
-    vle, dilute, lle = ((frame.kind == kind).to_numpy() for kind in ("vle", "gamma_inf", "lle"))
-    x, other = (np.c_[one, 1 - one, 0 * one] for one in (x1, _other_liquid(points, table)))
-    shares, parts = _pressure_shares(points, table, vapor), []
+    numbers, kind = numbers_of(points.frame), points.frame.kind.to_numpy(str)
+    T, y1, (molecules, members) = numbers["T_K"], numbers["y"][:, 0], molecules_of(points)
+    x, other = np.nan_to_num(numbers["x"]), np.nan_to_num(numbers["x_other"])
+    lone = (kind == "lle") & np.isnan(numbers["x_other"][:, 0])
+    other[lone, 0] = _coexisting(points.where(lone), table)
+    other[lone, 1] = 1 - other[lone, 0]
+    shares, parts = pressure_shares(points, table, vapor), []
 
-    def add(measure: str, chosen: np.ndarray, constant: Floats, *terms: tuple) -> None:
-        """A term is a factor, a component, and the liquid in which it has its gamma."""
+    def gamma(k: int, liquid: Floats = x, shift: float = 0.0) -> States:
+        return States(np.roll(members, -k, axis=1), np.roll(liquid, -k, axis=1), T + shift)
+
+    def add(measure: str, chosen: np.ndarray, constant: Floats, *terms: _Term) -> None:
         at = np.flatnonzero(chosen & np.isfinite(constant))
-        factor = np.concatenate([np.broadcast_to(term[0], len(T))[at] for term in terms])
-        states = States(
-            np.vstack([np.roll(members[at], -k, axis=1) for _, k, _ in terms]),
-            np.vstack([np.roll(liquid[at], -k, axis=1) for _, k, liquid in terms]),
-            np.tile(T[at], len(terms)),
-        )
+        factor = np.concatenate([np.broadcast_to(size, len(T))[at] for size, _ in terms])
+        used, equation = factor != 0, np.tile(np.arange(len(at)), len(terms))
+        columns = zip(*(states for _, states in terms), strict=True)
+        states = States(*(np.concatenate([one[at] for one in column])[used] for column in columns))
         rows = pd.DataFrame({"point": at, "measure": measure, "constant": constant[at]})
-        equation = np.tile(np.arange(len(at)), len(terms))
-        parts.append(Observations(rows, equation, factor, states, molecules))
+        parts.append(Observations(rows, equation[used], factor[used], states, molecules))
 
-    with np.errstate(divide="ignore", invalid="ignore"):
-        add("pressure", vle, 0 * T, (shares[:, 0], 0, x), (shares[:, 1], 1, x))
-        ratio = shares[:, 0] * (1 - y1) / (shares[:, 1] * y1)
-        add("volatility", vle, np.log(ratio), (1.0, 0, x), (-1.0, 1, x))
-        add("gamma", dilute, -np.log(gamma), (1.0, 0, x))
-        for k in range(2):
-            # Of a lone liquid only the solubility counts: it hardly depends on the guessed liquid.
-            counts = lle & (frame.x1_other.notna().to_numpy() | (x[:, k] <= other[:, k]))
-            add("activity", counts, np.log(x[:, k] / other[:, k]), (1.0, k, x), (-1.0, k, other))
+    add("pressure", np.isin(kind, VLE_KINDS), 0 * T, *((shares[:, k], gamma(k)) for k in range(3)))
+    ratio = shares[:, 0] * (1 - y1) / (shares[:, 1] * y1)
+    add("volatility", kind == "vle", np.log(ratio), (1.0, gamma(0)), (-1.0, gamma(1)))
+    add("gamma", kind == "gamma_inf", -np.log(numbers["gamma_inf"]), (1.0, gamma(0)))
+    ideal = numbers["Hfus_J_mol"] / gas_constant * (1 / numbers["Tm_K"] - 1 / T)
+    add("gamma", kind == "solubility", np.log(x[:, 0]) - ideal, (1.0, gamma(0)))
+    # Of a lone liquid only the solubility counts: it hardly depends on the guessed liquid.
+    counts = (kind == "lle")[:, None] & ~(lone[:, None] & (x > other))
+    counts |= (kind == "lle_ternary")[:, None] & (np.minimum(x, other) >= DETECTED)
+    for k, ln_ratio in enumerate(np.log(x / other).T):
+        add("activity", counts[:, k], ln_ratio, (1.0, gamma(k)), (-1.0, gamma(k, other)))
+    # hE / RT = -T sum_i x_i d ln gamma_i / dT
+    steps = [(k, shift) for k in range(2) for shift in (-_HALF_STEP, _HALF_STEP)]
+    slopes = ((-T * x[:, k] / (2 * shift), gamma(k, x, shift)) for k, shift in steps)
+    reduced = numbers["hE_J_mol"] / (gas_constant * T)
+    add("enthalpy", kind == "excess_enthalpy", -reduced, *slopes)
     return Observations.concat(parts)

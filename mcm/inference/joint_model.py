@@ -1,34 +1,47 @@
 """Inputs and outputs of `stan_models/joint.stan`."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.polynomial.polynomial import polyder, polyval
 from numpy.typing import NDArray
 
-from mcm.inference.equations import molecules_of, observed, touches
 from mcm.inference.observations import MeasurementInputs, Observations
 from mcm.inference.pseudo_data import PseudoInputs
 from mcm.inference.records import Layered
-from mcm.inference.settings import JointSettings
+from mcm.inference.settings import JointSettings, SlopedSettings
+from mcm.inference.weighting import measurements, published_mixtures
 from mcm.measurements.points import Points
-from mcm.scoring.holdouts import thinned
 from mcm.scoring.two_groups import main_group_sizes
-from unifac.errors import InputError
-from unifac.schemes import Interactions, Scheme
+from unifac.schemes import ORIGINAL, Interactions, Scheme
 from unifac.support.arrays import Floats
 from unifac.support.resources import data_path
 
-DESCRIPTORS_FILE = data_path("descriptors", "main_groups.csv")
-
-_TYPICAL_SIZE = 20
-_MIXTURE_TEMPERATURES = (290, 390)
-_RICHEST_MIXTURE = 0.7
+_T_MIDDLE = 330.0
+"""K. Amid the data, an energy and its slope are nearly independent, as mean-field VI takes them."""
 _T_STEP = 1.0
 """K. Half a kelvin moves ln gamma by about 0.1 %, and vapour pressures keep the exact T."""
+_PULL_SCALES = (70.0, 0.5)
+_SANE_ENERGIES, _SANE_SLOPES = (-600.0, 1500.0), (-4.0, 4.0)
+"""A published value outside these pulls only as far as their edge."""
+
+
+class Factorization(NamedTuple):
+    """The data that turn Stan's parameters into a table."""
+
+    C: int
+    D: int
+    descriptors: Floats
+    feature_scale: float
+    units: list[float]
+    bend: float
+    T_middle: float
+    slope_units: list[float]
+    entropy_share: float
 
 
 class JointInputs(NamedTuple):
@@ -36,11 +49,11 @@ class JointInputs(NamedTuple):
 
     pseudo: PseudoInputs
     pseudo_weight: float
-    D: int
-    descriptors: Floats
-    feature_scale: float
-    units: list[float]
-    bend: float
+    factorization: Factorization
+    pull: Floats
+    published_energy: Floats
+    published_slope: Floats
+    pull_scales: list[float]
     learned: Floats
     measurements: MeasurementInputs
     systems: Layered
@@ -48,85 +61,32 @@ class JointInputs(NamedTuple):
     system_growth: Floats
 
 
+def descriptors_file(scheme: Scheme) -> Path:
+    """The model-labelled ratings of a scheme's main groups."""
+    prefix = "" if scheme is ORIGINAL else f"{scheme.name}_"
+    return data_path("descriptors", f"{prefix}main_groups.csv")
+
+
 @cache
-def descriptors(scheme: Scheme) -> Floats:
+def _descriptors(scheme: Scheme) -> Floats:
     """The groups' descriptors and ln Q, standardised, and a column of ones (G, D)."""
-    labels = pd.read_csv(DESCRIPTORS_FILE).drop(columns=["main_group", "name"])
-    values = np.column_stack([labels, np.log(main_group_sizes(scheme)[1])])
-    return np.column_stack(
-        [(values - values.mean(axis=0)) / values.std(axis=0), np.ones(len(values))]
+    labels = pd.read_csv(descriptors_file(scheme), index_col="main_group").drop(columns="name")
+    values = np.c_[labels.loc[list(scheme.completed)], np.log(main_group_sizes(scheme)[1])]
+    return np.c_[(values - values.mean(axis=0)) / values.std(axis=0), np.ones(len(values))]
+
+
+def factorization(scheme: Scheme, s: JointSettings) -> Factorization:
+    """The constants of the model, with these settings."""
+    scaled = s.descriptor_scale * _descriptors(scheme)
+    units = [s.symmetric_unit, s.antisymmetric_unit, s.cohesion_unit]
+    units += [s.pair_symmetric_unit, s.pair_antisymmetric_unit]
+    shared, own, entropy = (0.0, 0.0, 0.0)
+    if isinstance(s, SlopedSettings):
+        shared, own, entropy = s.slope_unit, s.pair_slope_unit, s.entropy_share
+    slopes = _T_MIDDLE, [shared, shared, 0.0, own / 2, own], entropy
+    return Factorization(
+        scheme.learned, scaled.shape[1], scaled, s.feature_scale, units, s.bend, *slopes
     )
-
-
-def kinds_used(settings: JointSettings) -> dict[str, tuple[float, float, int]]:
-    """The weight, scale and number of points of each kind of system that the model learns from."""
-    kinds = {
-        "vle": (settings.vle_weight, settings.vle_scale, settings.vle_points),
-        "gamma_inf": (settings.gamma_weight, settings.gamma_scale, settings.gamma_points),
-        "lle": (settings.lle_weight, settings.lle_scale, settings.lle_points),
-    }
-    return {kind: values for kind, values in kinds.items() if values[0] > 0}
-
-
-def units(settings: JointSettings) -> list[float]:
-    """The argument `units` of Stan's `interactions`, in K."""
-    return [
-        *(settings.symmetric_unit, settings.antisymmetric_unit, settings.cohesion_unit),
-        *(settings.pair_symmetric_unit, settings.pair_antisymmetric_unit),
-    ]
-
-
-def _measured(
-    published: Interactions, held: NDArray[np.bool_], points: Points, settings: JointSettings
-) -> Observations:
-    """The equations of the measurements, each with its system's weight, scale and growth."""
-    kinds, frame = kinds_used(settings), points.frame
-    size = frame.groupby(["kind", "system"]).kind.transform("size")
-    points = replace(points, frame=frame.assign(size=size))
-    points = thinned(points, {kind: count for kind, (_, _, count) in kinds.items()})
-    if not len(points):
-        raise InputError("there is no measurement to learn from; the model 'paper' needs none")
-    informative = touches(points, ~held)
-    # Stan needs an observation. One that sees only held values changes nothing.
-    informative[0] = True
-    points = points.where(informative)
-    observations = observed(points, published)
-    # Few sets have y, and given p it says little more.
-    observations = observations.where(observations.frame.measure != "volatility")
-    origin = points.frame.iloc[observations.frame.point]
-    weight, scale, _ = np.array([kinds[kind] for kind in origin.kind]).T
-    power = np.where(origin.kind == "vle", settings.vle_size_power, 0.0)
-    described = observations.frame.assign(
-        system=(origin.kind + origin.system).to_numpy(),
-        weight=weight * (origin["size"].to_numpy() / _TYPICAL_SIZE) ** power,
-        scale=scale,
-        growth=np.where(origin.kind == "gamma_inf", settings.gamma_growth, 0.0),
-    )
-    return replace(observations, frame=described)
-
-
-def _published_mixtures(
-    published: Interactions, points: Points, settings: JointSettings
-) -> Observations:
-    """Pseudo-data: what the published table gives for random pairs of the VLE's compounds.
-
-    The published values were fitted to such molecules, so they say more there than for bare groups.
-    """
-    systems = points.frame[points.frame.kind == "vle"].drop_duplicates("system")
-    molecules, members = molecules_of(replace(points, frame=systems))
-    random, count = np.random.default_rng(0), settings.mixture_count
-    i, j = random.choice(members[:, :2].T.ravel(), (2, 3 * count if len(systems) else 0))
-    present = (molecules.area[i] + molecules.area[j] > 0).astype(float)
-    covered = ~(present @ np.isnan(published.a) * present).any(axis=1)
-    usable = np.flatnonzero(covered & (i != j) & (present.sum(axis=1) > 1))[:count]
-    states = pd.DataFrame({"i": i[usable], "j": j[usable], "system": usable.astype(str)}).assign(
-        T=random.integers(*_MIXTURE_TEMPERATURES, len(usable)).astype(float),
-        x=random.uniform(0, _RICHEST_MIXTURE, len(usable)),
-        weight=settings.mixture_weight,
-        scale=settings.mixture_scale,
-        growth=0.0,
-    )
-    return Observations.of_table(states, molecules, published)
 
 
 def stan_inputs(
@@ -135,24 +95,26 @@ def stan_inputs(
     held: NDArray[np.bool_],
     points: Points,
     settings: JointSettings,
+    vapor: str,
 ) -> JointInputs:
     """The data. Measurements see the `held` cells (G, G) at their `published` values."""
-    observations = _measured(published, held, points, settings)
+    parts = [measurements(points, published, held, settings, vapor)]
     if settings.mixture_weight:
-        observations = observations.joined(_published_mixtures(published, points, settings))
-    frame, fixed = observations.frame, Interactions(np.where(held, published.coefficients, 0.0))
+        parts.append(published_mixtures(points, published, settings))
+    observations = Observations.concat(parts)
+    frame, known = observations.frame, np.nan_to_num(published.coefficients)
     system, systems = pd.factorize(frame.system)[0], frame.drop_duplicates("system")
     share = 1 / (np.bincount(system)[system] * frame.scale.to_numpy() ** 2)
     return JointInputs(
         pseudo,
         settings.pseudo_weight / (len(settings.temperatures) * len(settings.fractions)),
-        descriptors(points.scheme).shape[1],
-        settings.descriptor_scale * descriptors(points.scheme),
-        settings.feature_scale,
-        units(settings),
-        settings.bend,
+        factorization(points.scheme, settings),
+        pull=settings.published_weight * ~np.isnan(published.a).ravel(order="F"),
+        published_energy=polyval(_T_MIDDLE, known).clip(*_SANE_ENERGIES).ravel(order="F"),
+        published_slope=polyval(_T_MIDDLE, polyder(known)).clip(*_SANE_SLOPES).ravel(order="F"),
+        pull_scales=list(_PULL_SCALES),
         learned=1.0 - held.ravel(order="F"),
-        measurements=observations.stan_inputs(fixed, _T_STEP),
+        measurements=observations.stan_inputs(Interactions(known * held), _T_STEP),
         systems=Layered.of(share, system, np.arange(len(system))),
         system_weight=systems.weight.to_numpy(),
         # Stan divides by it; this is as good as the limit of zero.
@@ -160,25 +122,29 @@ def stan_inputs(
     )
 
 
+def _factorized(theta: Floats, beta: Floats, u: Floats, e: Floats, units: list[float]) -> Floats:
+    M, like = theta @ beta.mT, (theta * beta).sum(axis=-1, keepdims=True)
+    terms = M + M.mT - like - like.mT, M - M.mT, 2 * (u - u.mT), e + e.mT, e - e.mT
+    return np.tensordot(units, terms, 1) / 2 * (1 - np.eye(e.shape[-1]))
+
+
 def derived(
     parameters: Mapping[str, Floats], settings: JointSettings, scheme: Scheme
 ) -> dict[str, Floats]:
-    """The features `theta` and `beta` (..., G, K), and `a_K` as Stan's `interactions` gives it."""
-    scaled = settings.descriptor_scale * descriptors(scheme)
+    """The features `theta` and `beta` (..., G, K), and `a_K` and any `b` as Stan has them."""
+    model = factorization(scheme, settings)
     theta, beta = (
-        settings.feature_scale * parameters[f"{name}_own"] + scaled @ parameters[f"{name}_slope"]
+        model.feature_scale * parameters[f"{name}_own"]
+        + model.descriptors @ parameters[f"{name}_slope"]
         for name in ("theta", "beta")
     )
-    u = (parameters["u_own"] + parameters["u_slope"] @ scaled.T)[..., None]
-    M, e = theta @ beta.mT, parameters["e"] * (1 - np.eye(len(scaled)))
-    like = (theta * beta).sum(axis=-1, keepdims=True)
-    terms = (
-        (M + M.mT - like - like.mT) / 2,
-        (M - M.mT) / 2,
-        u - u.mT,
-        (e + e.mT) / 2,
-        (e - e.mT) / 2,
-    )
-    raw = sum(unit * term for unit, term in zip(units(settings), terms, strict=True))
-    a = (raw + (np.hypot(raw, settings.bend) - settings.bend) / 2) * (1 - np.eye(len(scaled)))
-    return {"theta": theta, "beta": beta, "a_K": a}
+    u = (parameters["u_own"] + parameters["u_slope"] @ model.descriptors.T)[..., None]
+    thetas, betas, e = (np.split(part, model.C, axis=-1) for part in (theta, beta, parameters["e"]))
+    raw = _factorized(thetas[0], betas[0], u, e[0], model.units)
+    energy = raw + (np.hypot(raw, model.bend) - model.bend) / 2
+    found = {"theta": theta, "beta": beta, "a_K": energy}
+    if model.C == 1:
+        return found
+    b = _factorized(thetas[1], betas[1], u, e[1], model.slope_units)
+    b += model.entropy_share / model.T_middle * energy
+    return found | {"a_K": energy - model.T_middle * b, "b": b, "e": e[0], "e_b": e[1]}

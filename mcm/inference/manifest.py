@@ -11,7 +11,7 @@ import numpy as np
 from mcm.inference.engines import Approximation, stan_path
 from mcm.measurements.collection import describe_input
 from unifac import __version__
-from unifac.tables.loading import FORMAT_VERSION
+from unifac.tables.folder import FORMAT_VERSION
 
 _TRACE_POINTS = 100
 _LIBRARIES = ("numpy", "scipy", "pandas", "thermo", "chemicals")

@@ -17,7 +17,7 @@ _DIMENSIONS = {
     **dict.fromkeys(("theta", "beta", "theta_own", "beta_own"), ("group", "feature")),
     **dict.fromkeys(("theta_slope", "beta_slope"), ("descriptor", "feature")),
     **dict.fromkeys(("U_like", "u_own"), ("group",)),
-    **dict.fromkeys(("a_K", "e"), ("m", "n")),
+    **dict.fromkeys(("a_K", "b", "e", "e_b"), ("m", "n")),
     "u_slope": ("descriptor",),
 }
 _KEPT_BITS = 11

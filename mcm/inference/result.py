@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -14,16 +13,16 @@ import xarray as xr
 from mcm.inference.posterior import as_arviz, write_posterior
 from mcm.scoring.stored_draws import POSTERIOR_FILE, folder_of, mean_features, read_posterior
 from unifac.errors import ConvergenceError
-from unifac.export.plain import write_csv
 from unifac.support.display import html_card
 from unifac.support.files import PathLike, atomic_folder, check_folder_target
 from unifac.tables import Table
-from unifac.tables.loading import (
+from unifac.tables.folder import (
     MANIFEST_FILE,
     TABLE_FILE,
     UNCERTAINTY_FILE,
     read_folder_table,
     read_manifest,
+    write_folder,
 )
 
 if TYPE_CHECKING:
@@ -94,12 +93,8 @@ class Fit:
         if not self.converged and overwrite and (target / MANIFEST_FILE).exists():
             raise ConvergenceError(f"this fit did not converge, so it may not replace {target}")
         with atomic_folder(target, overwrite, _FILES) as scratch:
-            (scratch / TABLE_FILE).write_bytes(write_csv(self._table).encode())
+            write_folder(scratch, self._table, self.manifest)
             write_posterior(self._draws, scratch / POSTERIOR_FILE)
-            if self._table.uncertainty is not None:
-                self._table.uncertainty.save(scratch / UNCERTAINTY_FILE)
-            text = json.dumps(self.manifest, indent=1, allow_nan=False)
-            (scratch / MANIFEST_FILE).write_bytes(f"{text}\n".encode())
         return target
 
     def _facts(self) -> dict[str, object]:
@@ -120,7 +115,7 @@ class Fit:
 
 
 def load_fit(fit: PathLike) -> Fit:
-    """The fit in this folder, or behind a shipped table: paper, filled or refit."""
+    """The fit in this folder, or behind a shipped table such as `refit`."""
     folder = folder_of(fit)
     manifest = read_manifest(folder)
     return Fit(

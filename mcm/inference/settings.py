@@ -38,24 +38,26 @@ class PaperSettings(_ModelSettings):
 class JointSettings(_ModelSettings):
     """The model of pseudo-data and measurements; `stan_models/joint.stan` defines each term.
 
-    Units are in K. A weight says how many observations a pair or a system counts as, a scale is
-    the error beyond which it starts to count as an outlier, and `*_points` thins each system.
-    A VLE system of N points weighs (N / 20)^`vle_size_power` times `vle_weight`. `mixture_*` are
-    for the pseudo-data of real molecules.
+    Units are in K, but for those of b. A weight says how many observations a pair or a system
+    counts as, a scale is the error beyond which it starts to count as an outlier, and `*_points`
+    thins each system. `docs/method.md` lists them all.
     """
 
     may_be_zero: ClassVar[tuple[str, ...]] = (
-        *("vle_weight", "gamma_weight", "lle_weight", "mixture_weight", "descriptor_scale"),
-        *("pair_symmetric_unit", "pair_antisymmetric_unit", "vle_size_power", "gamma_growth"),
+        *(f"{kind}_weight" for kind in ("vle", "y", "gamma", "derived", "lle", "tie", "ternary")),
+        *(f"{kind}_weight" for kind in ("solubility", "enthalpy", "mixture", "published")),
+        *("pair_symmetric_unit", "pair_antisymmetric_unit", "descriptor_scale"),
+        *("vle_size_power", "gamma_growth"),
     )
 
-    steps: int = 1500
-    learning_rate: float = 0.03
+    steps: int = 1200
+    learning_rate: float = 0.04
     rank: int = 12
     temperatures: tuple[float, ...] = (340.0,)
     fractions: tuple[float, ...] = (0.02, 0.3, 0.7)
     pseudo_scale: float = 0.13
     pseudo_weight: float = 0.85
+    published_weight: float = 0.0
     mixture_count: int = 2000
     mixture_weight: float = 2.5
     mixture_scale: float = 0.2
@@ -68,16 +70,46 @@ class JointSettings(_ModelSettings):
     pair_antisymmetric_unit: float = 100.0
     bend: float = 180.0
     vle_weight: float = 8.0
-    vle_size_power: float = 0.65
+    vle_size_power: float = 0.3
     vle_scale: float = 0.026
-    vle_points: int = 12
+    vle_points: int = 8
+    y_weight: float = 4.0
+    y_scale: float = 0.012
+    ternary_weight: float = 8.0
     gamma_weight: float = 1.35
+    derived_weight: float = 0.0
     gamma_growth: float = 0.1
     gamma_scale: float = 0.11
     gamma_points: int = 3
     lle_weight: float = 1.0
     lle_scale: float = 0.3
     lle_points: int = 4
+    tie_weight: float = 2.0
+    tie_scale: float = 0.3
+    tie_points: int = 3
+    solubility_weight: float = 1.0
+    solubility_scale: float = 0.2
+    solubility_points: int = 3
+    enthalpy_weight: float = 1.0
+    enthalpy_scale: float = 0.05
+    enthalpy_points: int = 3
+
+
+@dataclass(frozen=True)
+class SlopedSettings(JointSettings):
+    """The joint model where an energy is a + b T. The units are those of its slope b."""
+
+    may_be_zero: ClassVar[tuple[str, ...]] = (*JointSettings.may_be_zero, "entropy_share")
+
+    draws: int = 50
+    rank: int = 8
+    temperatures: tuple[float, ...] = (300.0, 370.0)
+    published_weight: float = 1.5
+    tie_weight: float = 4.0
+    enthalpy_weight: float = 2.0
+    entropy_share: float = 0.2
+    slope_unit: float = 0.15
+    pair_slope_unit: float = 0.4
 
 
 @dataclass(frozen=True)
@@ -111,6 +143,8 @@ DEFAULTS: Mapping[str, Settings] = {
         gamma_scale=0.16,
     ),
     "refit": JointSettings(),
+    "dortmund-filled": SlopedSettings(),
+    "dortmund-refit": SlopedSettings(),
 }
 
 

@@ -3,71 +3,70 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mcm.inference import paper_model
-from mcm.inference.engines import Approximation, Progress, check_run, run_vi
+from mcm.inference.cache import cached_vi
+from mcm.inference.engines import Approximation, Progress, check_run
 from mcm.inference.pseudo_data import pseudo_inputs
 from mcm.inference.records import stan_data
-from mcm.inference.settings import JointSettings, Settings
+from mcm.inference.settings import JointSettings, Settings, settings_for
 from unifac.errors import ConvergenceError, InputError
-from unifac.schemes import ORIGINAL, Interactions, Scheme
+from unifac.schemes import SCHEMES, Interactions, Scheme
 from unifac.support.arrays import Floats
+from unifac.tables import Table
+from unifac.uncertainty import ErrorModel, Uncertainty
 
 if TYPE_CHECKING:
     from mcm.measurements.points import Points
 
 Result = TypeVar("Result")
 
-_MOST_DEFAULT_JOBS = 4
+VAPOR = "dimers"
+"""The vapour that every table is trained with."""
 
-
-@dataclass(frozen=True, eq=False)
-class Trained:
-    """`a` (G, G) is the table in K at the posterior means, and `held` marks cells not learned.
-
-    `mean` and `draws` have Stan's parameters and what follows from them, such as `a_K`.
-    """
-
-    a: Floats
-    held: NDArray[np.bool_]
-    support: NDArray[np.int64]
-    mean: dict[str, Floats]
-    draws: dict[str, Floats]
-    approximation: Approximation
-
-    @property
-    def offsets(self) -> Floats:
-        """Posterior draws less the table (D, G, G), in K."""
-        return self.draws["a_K"] - self.a
-
-    def converged(self, what: str) -> Trained:
-        """This result if it converged, and otherwise an error about `what`."""
-        if not self.approximation.converged:
-            raise ConvergenceError(f"{what} did not converge: {self.approximation.verdict}")
-        return self
+_MOST_DEFAULT_JOBS = 3
+_COEFFICIENTS = ("a_K", "b")
 
 
 @dataclass(frozen=True, eq=False)
 class Recipe:
-    """A model with its settings, seed and engine, and the table (NaN in gaps) that it completes."""
+    """A model with its settings, seed and engine. It takes the `hidden` pairs (G, G) for gaps."""
 
     model: str
     settings: Settings
     seed: int = 0
     engine: str = "embedded"
-    published: Floats = field(
-        default_factory=lambda: ORIGINAL.published.a[: ORIGINAL.size, : ORIGINAL.size]
-    )
-    scheme: Scheme = ORIGINAL
+    hidden: NDArray[np.bool_] | bool = False
 
     def __post_init__(self) -> None:
         check_run(self.engine, self.seed)
+
+    @classmethod
+    def named(cls, model: str, seed: int = 0, engine: str = "embedded", **changes: Any) -> Recipe:
+        """The model with its default settings, but for these changes."""
+        return cls(model, settings_for(model, changes), seed, engine)
+
+    @property
+    def scheme(self) -> Scheme:
+        """The scheme whose table it completes."""
+        return next(scheme for scheme in SCHEMES.values() if self.model in scheme.fitted)
+
+    @cached_property
+    def published(self) -> Interactions:
+        """The table that it completes, which is NaN in its gaps."""
+        whole = self.scheme.published.among(np.arange(self.scheme.size))
+        return Interactions(np.where(self.hidden, np.nan, whole.coefficients))
+
+    @property
+    def held(self) -> NDArray[np.bool_]:
+        """The cells (G, G) that keep their published values."""
+        return ~np.isnan(self.published.a) & self.model.endswith("filled")
 
     @property
     def learns_from_measurements(self) -> bool:
@@ -81,36 +80,90 @@ class Recipe:
 
     def train(self, points: Points | None, progress: Progress | None = None) -> Trained:
         """Run variational inference. The paper's model takes no notice of the points."""
-        held = ~np.isnan(self.published) & (self.model == "filled")
-        published, support = Interactions.of(self.published), np.zeros(held.shape, dtype=np.int64)
-        pseudo = pseudo_inputs(self.scheme, published, self.settings)
-        derived: Callable[[dict[str, Floats]], dict[str, Floats]]
-        if isinstance(self.settings, JointSettings):
-            from mcm.inference import equations, joint_model
+        settings, published, held = self.settings, self.published, self.held
+        pseudo = pseudo_inputs(self.scheme, published, settings)
+        if isinstance(settings, JointSettings):
+            from mcm.inference import equations, joint_model, weighting
 
-            assert points is not None
-            kinds = list(joint_model.kinds_used(self.settings))
-            support = equations.pair_support(points.where(points.frame.kind.isin(kinds)))
+            assert points is not None and points.scheme is self.scheme
+            points = weighting.learned_from(points, settings)
+            support = equations.pair_support(points)
             data = stan_data(
-                joint_model.stan_inputs(pseudo, published, held, points, self.settings)
+                joint_model.stan_inputs(pseudo, published, held, points, settings, VAPOR)
             )
-            derived = partial(joint_model.derived, settings=self.settings, scheme=self.scheme)
         else:
-            data = stan_data(paper_model.PaperInputs(pseudo, self.settings.energy_unit))
-            derived = partial(paper_model.derived, settings=self.settings)
-        found = run_vi(
-            self.program, data, self.settings, seed=self.seed, engine=self.engine, progress=progress
-        )
-        mean, draws = (values | derived(values) for values in (found.mean, found.draws))
-        for values in (mean, draws):
-            values["a_K"] = np.where(held, self.published, values["a_K"])
-        return Trained(mean["a_K"], held, support, mean, draws, found)
+            support = np.zeros(held.shape, dtype=np.int64)
+            data = stan_data(paper_model.PaperInputs(pseudo, settings.energy_unit))
+        found = cached_vi(self.program, data, settings, self.seed, self.engine, progress)
+
+        def completed(values: dict[str, Floats]) -> dict[str, Floats]:
+            if isinstance(settings, JointSettings):
+                values = values | joint_model.derived(values, settings, self.scheme)
+            else:
+                values = values | paper_model.derived(values, settings)
+            learned = zip(_COEFFICIENTS, published.coefficients, strict=False)
+            return values | {name: np.where(held, kept, values[name]) for name, kept in learned}
+
+        return Trained(self, support, completed(found.mean), completed(found.draws), found)
+
+
+@dataclass(frozen=True, eq=False)
+class Trained:
+    """`mean` and `draws` have Stan's parameters and what follows from them, such as `a_K`.
+
+    `support` (G, G) counts the measured systems in training that contain each pair.
+    """
+
+    recipe: Recipe
+    support: NDArray[np.int64]
+    mean: dict[str, Floats]
+    draws: dict[str, Floats]
+    approximation: Approximation
+
+    @cached_property
+    def coefficients(self) -> Interactions:
+        """The table at the posterior means. Only a held pair can have a c."""
+        values = np.where(self.recipe.held, self.recipe.published.coefficients, 0.0)
+        count = self.recipe.scheme.learned
+        values[:count] = [self.mean[name] for name in _COEFFICIENTS[:count]]
+        return Interactions(values)
+
+    @cached_property
+    def offsets(self) -> Floats:
+        """Posterior draws less the table: (D, G, G) of a in K, or (D, 2, G, G) of a and b."""
+        offsets = [
+            self.draws[name] - self.mean[name] for name in _COEFFICIENTS if name in self.mean
+        ]
+        return np.stack(offsets, axis=1) if len(offsets) > 1 else offsets[0]
+
+    def converged(self, what: str) -> Trained:
+        """This result if it converged, and otherwise an error about `what`."""
+        if not self.approximation.converged:
+            raise ConvergenceError(f"{what} did not converge: {self.approximation.verdict}")
+        return self
+
+    def table(self, errors: ErrorModel | None = None, trained_on: tuple[str, ...] = ()) -> Table:
+        """The completed table. It has intervals if it is given the sizes of its `errors`."""
+        recipe, scheme, held = self.recipe, self.recipe.scheme, self.recipe.held
+        # Main groups outside the completion are only ever published, so they fit only beside that.
+        values = scheme.published.coefficients * (1.0 if held.any() else np.nan)
+        source = np.full(values.shape[1:], "published", dtype=object)
+        sd = np.full((scheme.learned, *source.shape), np.nan)
+        known = "relearned" if recipe.learns_from_measurements else "predicted"
+        cells = ..., slice(scheme.size), slice(scheme.size)
+        values[cells] = self.coefficients.coefficients
+        sd[cells] = np.where(held, np.nan, self.offsets.std(axis=0).round(2 * scheme.learned))
+        gaps = np.isnan(recipe.published.a)
+        source[cells] = np.select([held, gaps], ["published", "predicted"], known)
+        offsets = self.offsets.astype(np.float16)
+        spread = errors and Uncertainty(offsets, errors, self.support, trained_on, scheme=scheme)
+        return Table(recipe.model, values, source, sd, spread, scheme=scheme, vapor=VAPOR)
 
 
 def in_parallel(
     tasks: Sequence[Callable[[], Result]], jobs: int | None, progress: Progress | None = None
 ) -> list[Result]:
-    """The tasks' results, in order. `jobs` is the number of processes; None picks up to four."""
+    """The tasks' results, in order. `jobs` is the number of processes; None picks up to three."""
     import joblib
 
     if jobs is not None and jobs < 1:

@@ -27,9 +27,19 @@ Coefficients: TypeAlias = Interactions | Floats
 
 @cache
 def main_group_sizes(scheme: Scheme = ORIGINAL) -> tuple[Floats, Floats]:
-    """R and Q (G,) that stand for each main group: Table S1 of Jirasek et al. (2023)."""
-    path = data_path(scheme.folder, "main_group_sizes.csv")
-    _, R, Q = np.loadtxt(path, delimiter=",", skiprows=1).T
+    """R and Q (G,) that stand for each main group.
+
+    They are Table S1 of Jirasek et al. (2023), and in other schemes the means over its subgroups.
+    """
+    if scheme is ORIGINAL:
+        path = data_path(scheme.folder, "main_group_sizes.csv")
+        _, R, Q = np.loadtxt(path, delimiter=",", skiprows=1).T
+        return R, Q
+    sizes = [
+        [(k.R, k.Q) for k in scheme.subgroups.values() if k.main_group == number and k.Q > 0]
+        for number in scheme.completed
+    ]
+    R, Q = np.transpose([np.mean(own, axis=0) for own in sizes])
     return R, Q
 
 

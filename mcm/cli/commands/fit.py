@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from mcm.cli import training_options as training
-from mcm.cli.data_options import Components, DataFiles, Decimal, Encoding, SheetName, read_files
+from mcm.cli.data_options import DataFiles, Reading, reads_files
 from mcm.cli.options import Force, Json
 from mcm.cli.output import print_json
 
@@ -14,11 +14,12 @@ LIST_OPTIONS = ("--data",)
 
 _CALIBRATE_HELP = (
     "Calibrate the intervals on held-out systems, or reuse the shipped table's error model. "
-    "The default is to calibrate filled and refit."
+    "The default is to calibrate, except for paper."
 )
 _TRACE_POINTS = 6
 
 
+@reads_files()
 def command(
     model: training.Model = "paper",
     data: DataFiles = None,
@@ -36,12 +37,11 @@ def command(
     plot: Annotated[
         Path | None, typer.Option("--plot", metavar="FILE", help="Draw the ELBO trace.")
     ] = None,
-    components: Components = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    sheet: SheetName = None,
+    accept_impossible: training.AcceptImpossible = False,
     force: Force = False,
     as_json: Json = False,
+    *,
+    reading: Reading,
 ) -> None:
     """Train a model and complete the table. --data adds to the bundled measurements."""
     from mcm.inference.fitting import fit
@@ -54,7 +54,7 @@ def command(
         from mcm.plots.figure import check_plot_target, save_figure
 
         check_plot_target(plot, force)
-    added = read_files(data, components, encoding, decimal, sheet) if data else None
+    added = reading.read(data) if data else None
     with training.staged_progress() as progress:
         result = fit(
             model,
@@ -64,6 +64,7 @@ def command(
             calibrate=calibrate,
             jobs=jobs,
             progress=progress,
+            accept_impossible=accept_impossible,
             **settings,
         )
     folder = training.save_fit(result, folder, force)
