@@ -148,7 +148,7 @@ def _judge_binary(trial: _Trial, found: Findings) -> float:
             unrelated = np.nanmedian(np.abs(by_pressure.dy)) > _UNRELATED and found.scatter < 0.1
             found.note(
                 IMPOSSIBLE if unrelated else DOUBTFUL,
-                f"y is {found.inconsistency:.3f} from the vapour that the pressures imply by the "
+                f"the measured y is {found.inconsistency:.3f} from what the pressures imply by the "
                 "Gibbs-Duhem equation",
             )
     return trusting.cost
