@@ -16,10 +16,12 @@ import joblib
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from mcm.evaluation.validation import PairValidation, SystemValidation, points_needed, validate
+from mcm.evaluation.cross_validation import SystemValidation
+from mcm.evaluation.validation import PairValidation, points_needed, validate
 from mcm.inference.engines import check_run, stan_path
 from mcm.inference.fitting import Data, StagedProgress, as_measurements
 from mcm.inference.settings import Settings, settings_for
+from mcm.inference.training import Recipe
 from mcm.measurements import Measurements
 from mcm.measurements.points import Points
 from unifac import __version__
@@ -158,7 +160,7 @@ def sweep(
     for seed in seeds:
         check_run(engine, seed)
     added = None if data is None else as_measurements(data)
-    fingerprint = _fingerprint(points_needed(combinations[0], hold_out, added))
+    fingerprint = _fingerprint(points_needed(Recipe(model, combinations[0]), hold_out, added))
     common = {"model": model, "hold_out": hold_out, "engine": engine}
     planned = (common | asdict(one) | {"seed": int(seed)} for one in combinations for seed in seeds)
     runs = {_file_name(run, fingerprint): run for run in planned}

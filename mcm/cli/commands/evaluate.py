@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from mcm.cli.data_options import DATA_HELP, Components, Decimal, Encoding, SheetName, read_files
-from mcm.cli.options import Force, Json, Tables
+from mcm.cli.data_options import DATA_HELP, Reading, reads_files
+from mcm.cli.options import Force, Json, Tables, default_table
 from mcm.cli.output import print_json, progress_bar
 from mcm.cli.pictures import Pictures, Report
 from mcm.cli.scores import print_evaluation, print_frame
@@ -24,6 +24,7 @@ _VAPOR_HELP = "ideal, dimers or virial, in place of each table's own vapour."
 _SYSTEMS_HELP = f"List every system, as is done unasked for up to {FEW_SYSTEMS}."
 
 
+@reads_files()
 def command(
     files: Annotated[
         list[Path] | None, typer.Argument(metavar="[FILE...]", help=_FILES_HELP)
@@ -52,14 +53,12 @@ def command(
         typer.Option("--parity", metavar="FILE", help="Draw predicted against measured."),
     ] = None,
     report: Report = None,
-    components: Components = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    sheet: SheetName = None,
     force: Force = False,
     as_json: Json = False,
+    *,
+    reading: Reading,
 ) -> None:
-    """Score tables on measurements; without --table, public and filled."""
+    """Score tables on measurements; without --table, public and the default table."""
     from mcm.evaluation.scoring import evaluate
     from mcm.measurements import Measurements, bundled_measurements
     from mcm.reports.wording import pair_tables, system_tables
@@ -70,10 +69,10 @@ def command(
     pictures = Pictures(plot, parity, report, force)
     parts = [bundled_measurements()] if bundled or not files else []
     if files:
-        parts.append(read_files(files, components, encoding, decimal, sheet))
+        parts.append(reading.read(files))
     with progress_bar("scoring") as progress:
         evaluation = evaluate(
-            tables or ["public", "filled"],
+            tables or list(dict.fromkeys(["public", default_table()])),
             Measurements.concat(parts),
             kinds=kinds or None,
             all_groups=all_groups,

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from mcm.cli.options import TABLE_HELP, Force
+from mcm.cli.options import TABLE_HELP, Force, default_table
 
 
 class Picture(StrEnum):
@@ -39,5 +39,5 @@ def command(
 
     check_plot_target(out, force)
     draw = getattr(plots, picture.value)
-    save_figure(draw() if table is None else draw(table), out, force)
+    save_figure(draw(table if picture is Picture.systems else table or default_table()), out, force)
     print(f"wrote {out}", file=sys.stderr)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from mcm.cli import training_options as training
-from mcm.cli.data_options import Components, DataFiles, Decimal, Encoding, SheetName, read_files
+from mcm.cli.data_options import DataFiles, Reading, reads_files
 from mcm.cli.options import Force, Json
 from mcm.cli.output import print_json
 from mcm.cli.scores import print_evaluation, print_frame
@@ -15,11 +15,13 @@ LIST_OPTIONS = ("--data",)
 
 _HOLD_OUT_HELP = (
     "pairs: ten folds of the published pairs. systems: five folds of the measured systems. "
-    "gaps: every system that needs an unpublished pair."
+    "gaps: every system that needs an unpublished pair. molecules: all measurements of a fifth "
+    "of the molecules, in turn."
 )
 _PLOT_HELP = "Draw the calibration of the intervals, or the errors of the pairs."
 
 
+@reads_files()
 def command(
     model: training.Model = "paper",
     hold_out: Annotated[str, typer.Option("--hold-out", help=_HOLD_OUT_HELP)] = "pairs",
@@ -30,12 +32,10 @@ def command(
     changes: training.Changes = None,
     jobs: training.Jobs = None,
     plot: Annotated[Path | None, typer.Option("--plot", metavar="FILE", help=_PLOT_HELP)] = None,
-    components: Components = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    sheet: SheetName = None,
     force: Force = False,
     as_json: Json = False,
+    *,
+    reading: Reading,
 ) -> None:
     """Score a model on what it was not trained on. --data adds to the bundled measurements."""
     from mcm.evaluation.validation import PairValidation, validate
@@ -44,7 +44,7 @@ def command(
     settings = training.changed_settings(model, changes, steps)
     if plot:
         check_plot_target(plot, force)
-    added = read_files(data, components, encoding, decimal, sheet) if data else None
+    added = reading.read(data) if data else None
     with training.staged_progress() as progress:
         result = validate(
             model,
