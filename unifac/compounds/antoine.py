@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from unifac.errors import InputError
 from unifac.support.arrays import Floats, as_floats
+from unifac.support.numerals import parse_number
 from unifac.support.units import KELVIN_SCALE_AND_OFFSET, PASCALS_PER_UNIT
 
 ANTOINE_FORM = "A,B,C,P_UNIT,T_UNIT[,ln][,T_MIN,T_MAX]"
@@ -53,13 +54,16 @@ class Antoine:
 
     @classmethod
     def from_text(cls, text: str) -> Self:
-        """The constants in a text such as `8.20417,1642.89,230.3,mmHg,C`."""
-        items = [item.strip() for item in text.split(",")]
+        """The constants in a text such as `8.20417,1642.89,230.3,mmHg,C`.
+
+        With semicolons between the items, the numbers may have decimal commas.
+        """
+        items = [item.strip() for item in text.split(";" if ";" in text else ",")]
         logarithm = items.pop(5) if items[5:6] in (["ln"], ["log10"]) else "log10"
         try:
             A, B, C, p_unit, T_unit, *ends = items
-            constants = float(A), float(B), float(C)
-            low, high = map(float, ends or (0, 0))
+            constants = [parse_number(item) for item in (A, B, C)]
+            low, high = map(parse_number, ends or ("0", "0"))
         except ValueError:
             raise InputError(
                 f"cannot read the Antoine constants {text!r}: write {ANTOINE_FORM} with both "

@@ -8,15 +8,17 @@ import numpy as np
 import typer
 
 from mcm.cli.components import mixture_json, print_mixture
-from mcm.cli.options import TABLE_HELP, Force, Json
+from mcm.cli.options import TABLE_HELP, Force, Json, ShownUnits, default_table, number_option
 from mcm.cli.output import print_json, print_table
 from unifac.errors import InputError
 from unifac.kinetics.reactor import Trajectory, react
 from unifac.kinetics.reading import EXAMPLE, ReactorFile, example_path, read_reactor
 from unifac.support.files import check_file_target, write_text
+from unifac.support.units import Units, parse_units
 
 _PRINTED_ROWS = 11
 _FILE_HELP = f"The reactor as TOML, or {EXAMPLE} for the shipped example."
+_STEP_HELP = "RK4's step, in the file's time unit."
 _METHOD_HELP = "LSODA, BDF, Radau, RK45, DOP853, or RK4 with --step."
 
 
@@ -24,10 +26,11 @@ def command(
     file: Annotated[str | None, typer.Argument(metavar="FILE", help=_FILE_HELP)] = None,
     table: Annotated[str | None, typer.Option(help=TABLE_HELP)] = None,
     method: Annotated[str | None, typer.Option(help=_METHOD_HELP)] = None,
-    step: Annotated[float | None, typer.Option(help="RK4's step, in the file's time unit.")] = None,
+    step: Annotated[float | None, number_option("--step", _STEP_HELP)] = None,
     plot: Annotated[Path | None, typer.Option(help="Draw the run into this picture.")] = None,
     out: Annotated[Path | None, typer.Option(help="Write every time to this CSV file.")] = None,
     example: Annotated[bool, typer.Option("--example", help="Print a file to start from.")] = False,
+    units: ShownUnits = "",
     force: Force = False,
     as_json: Json = False,
 ) -> None:
@@ -49,7 +52,7 @@ def command(
 
         check_plot_target(plot, force)
     reactor = read_reactor(file)
-    arguments = dict(reactor.arguments)
+    shown, arguments = parse_units(units), {"table": default_table(), **reactor.arguments}
     if method and method.upper() != "RK4":
         arguments.pop("step", None)
     options = {"table": table, "method": method, "step": step}
@@ -77,7 +80,7 @@ def command(
     if as_json:
         print_json(_as_json(reactor, run, ideal))
     else:
-        _print(reactor, run, ideal)
+        _print(reactor, run, ideal, shown)
 
 
 def _by_species(run: Trajectory, values: np.ndarray) -> dict[str, np.ndarray]:
@@ -99,7 +102,7 @@ def _as_json(reactor: ReactorFile, run: Trajectory, ideal: Trajectory) -> dict[s
     } | mixture_json(run.mixture)
 
 
-def _print(reactor: ReactorFile, run: Trajectory, ideal: Trajectory) -> None:
+def _print(reactor: ReactorFile, run: Trajectory, ideal: Trajectory, units: Units) -> None:
     if reactor.title:
         print(f"{reactor.title}\n")
     print_mixture(run.mixture)
@@ -112,7 +115,7 @@ def _print(reactor: ReactorFile, run: Trajectory, ideal: Trajectory) -> None:
             *([run.t[row], *run.concentrations[row]] for row in rows.round().astype(int)),
             [f"{run.t[-1]:.5g}, gamma = 1", *ideal.concentrations[-1]],
         ],
-        f"Concentrations{unit} at {run.T:.2f} K, by {run.method}",
+        f"Concentrations{unit} at {units.T_text(run.T)}, by {run.method}",
     )
     if run.error_estimate is not None:
         print(f"Estimated error of the integration: {run.error_estimate:.1e}")

@@ -1,26 +1,27 @@
 """`mcm viscosity`: the viscosity of a liquid mixture by UNIFAC-VISCO."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Annotated
 
 import typer
 
-from mcm.cli.commands.gamma import _all_fractions
-from mcm.cli.components import by_component
-from mcm.cli.options import Json, Temperature
+from mcm.cli.components import by_component, names_in_one_piece
+from mcm.cli.options import (
+    Json,
+    MassFractions,
+    ShownUnits,
+    Temperature,
+    composition,
+    fractions_option,
+)
 from mcm.cli.output import print_json, print_table
-from unifac.errors import InputError
-from unifac.support.units import parse_temperature
+from unifac.compounds import identify_compound
+from unifac.support.units import Units, parse_quantity, parse_temperature, parse_units
 from unifac.visco.mixing import Viscosity, viscosity
 from unifac.visco.tables import DEFAULT_TABLE
 
-LIST_OPTIONS = ("--x",)
-
 _PASCAL_SECONDS = {"mPa.s": 1e-3, "cP": 1e-3, "Pa.s": 1.0, "uPa.s": 1e-6, "P": 0.1}
 _CUBIC_METRES = {"cm3/mol": 1e-6, "mL/mol": 1e-6, "L/mol": 1e-3, "dm3/mol": 1e-3, "m3/mol": 1.0}
-_PLAIN_UNIT = str.maketrans("µμ³", "uu3", " .*·⋅_^-")
-_X_HELP = "Mole fractions; the last may be left out. [default: equal fractions]"
 _TABLE_HELP = "chevalier, a file of your own, or citrus (which fails as it was printed)."
 
 
@@ -36,7 +37,8 @@ def command(
         ),
     ],
     T: Temperature = "298.15",
-    x: Annotated[list[float] | None, typer.Option("--x", metavar="X...", help=_X_HELP)] = None,
+    x: Annotated[list[str] | None, fractions_option("--x", "The liquid.")] = None,
+    w: MassFractions = None,
     table: Annotated[str, typer.Option(help=_TABLE_HELP)] = DEFAULT_TABLE,
     viscosities: Annotated[
         list[str] | None,
@@ -50,35 +52,33 @@ def command(
         list[str] | None,
         _per_component("--groups", "GROUPS", "UNIFAC-VISCO groups, as in hexane=CH3:2,CH2:4"),
     ] = None,
+    units: ShownUnits = "",
     as_json: Json = False,
 ) -> None:
     """Give the viscosity of a liquid mixture, by UNIFAC-VISCO."""
-    result = viscosity(
-        components,
-        parse_temperature(T),
-        _all_fractions(x, len(components)),
-        table,
-        viscosities=_quantities(viscosities, components, "--viscosity", _PASCAL_SECONDS),
-        volumes=_quantities(volumes, components, "--volume", _CUBIC_METRES),
-        groups=by_component(groups, components, "--groups"),
-    )
+    shown, own_groups = parse_units(units), by_component(groups, components, "--groups")
+    with names_in_one_piece(components):
+        weighed = [identify_compound(name) for name in components] if w else components
+        result = viscosity(
+            components,
+            parse_temperature(T),
+            composition(x, w, weighed),
+            table,
+            viscosities=_quantities(viscosities, components, "--viscosity", _PASCAL_SECONDS),
+            volumes=_quantities(volumes, components, "--volume", _CUBIC_METRES),
+            groups=own_groups,
+        )
     if as_json:
         print_json(_as_json(result))
     else:
-        _print(result)
+        _print(result, components, shown)
 
 
 def _quantities(
     settings: Sequence[str] | None, components: Sequence[str], flag: str, units: Mapping[str, float]
 ) -> dict[str, float]:
-    factors = {unit.translate(_PLAIN_UNIT).lower(): factor for unit, factor in units.items()}
-    values = {}
-    for name, text in by_component(settings, components, flag).items():
-        match = re.fullmatch(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(.*)", text)
-        if not match or (unit := match[2].translate(_PLAIN_UNIT).lower()) not in factors:
-            raise InputError(f"{flag} {name}={text} needs a number and a unit: {', '.join(units)}")
-        values[name] = float(match[1]) * factors[unit]
-    return values
+    texts = by_component(settings, components, flag)
+    return {name: parse_quantity(text, f"{flag} of {name}", units) for name, text in texts.items()}
 
 
 def _as_json(result: Viscosity) -> dict[str, object]:
@@ -109,22 +109,30 @@ def _as_json(result: Viscosity) -> dict[str, object]:
     }
 
 
-def _print(result: Viscosity) -> None:
+def _print(result: Viscosity, typed: Sequence[str], units: Units) -> None:
     liquids = result.components
     print_table(
         ("component", "SMILES", "groups", "assignment"),
         [(c.name, c.smiles, c.groups_text, c.assignment) for c in liquids],
     )
+    readings = [
+        f"{text!r} as {liquid.name}"
+        for text, liquid in zip(typed, liquids, strict=True)
+        if text.lower() != liquid.name.lower()
+    ]
+    if readings:
+        print(f"Read {'; '.join(readings)}.")
     print(f"\nTable: {result.table}. Parameters: {result.standing}.\n")
     columns = {
         "component": [liquid.name for liquid in liquids],
-        "x": result.x,
+        units.letter: units.fractions(result.x, liquids),
         "pure / mPa s": 1e3 * result.pure_viscosities,
         "from": [source for source, _ in result.pure_sources],
         "volume / cm3/mol": 1e6 * result.pure_volumes,
         "from ": [source for _, source in result.pure_sources],
     }
-    print_table(list(columns), zip(*columns.values(), strict=True), f"T = {result.T:.2f} K")
+    title = f"T = {units.T_text(float(result.T))}"
+    print_table(list(columns), zip(*columns.values(), strict=True), title)
     print(f"\nViscosity: {1e3 * result.dynamic:.4g} mPa s (ideal mixing: {1e3 * result.ideal:.4g})")
     if result.kinematic is not None:
         print(f"Kinematic viscosity: {1e6 * result.kinematic:.4g} mm2/s")

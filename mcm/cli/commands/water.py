@@ -12,13 +12,14 @@ from mcm.cli.components import (
     mixture_json,
     print_mixture,
 )
-from mcm.cli.options import TABLE_HELP, Json, Level, Temperature
+from mcm.cli.options import TABLE_HELP, Json, Level, ShownUnits, Temperature, default_table
 from mcm.cli.output import print_json, print_table
+from unifac.compounds import find_compound
 from unifac.equilibrium.result import as_mixture, has_intervals
 from unifac.errors import InputError
 from unifac.partitioning.water import QUANTITIES, WaterPartitioning, water_partitioning
 from unifac.support.arrays import as_level
-from unifac.support.units import parse_temperature
+from unifac.support.units import parse_temperature, parse_units
 
 _MODEL_HELP = "unifac, or saft for GC-PPC-SAFT with reconstructed group parameters."
 
@@ -30,6 +31,7 @@ def command(
     table: Annotated[str | None, typer.Option(help=f"{TABLE_HELP} [default: filled]")] = None,
     level: Level = 0.9,
     groups: OwnGroups = None,
+    units: ShownUnits = "",
     as_json: Json = False,
 ) -> None:
     """Give a compound's mutual solubility with water, its gamma in water, and its Kow."""
@@ -37,7 +39,8 @@ def command(
     if groups and model == "saft":
         raise InputError("--groups gives UNIFAC's subgroups; GC-PPC-SAFT reads the structure")
     (solute,) = build_compounds([component], groups)
-    result = water_partitioning(solute, kelvin, model, table)
+    shown, default = parse_units(units), default_table() if model == "unifac" else None
+    result = water_partitioning(solute, kelvin, model, table or default)
     interval = result.interval(level) if has_intervals(result.mixture) else None
     values = {name: getattr(result, name) for name in QUANTITIES}
     if as_json:
@@ -58,13 +61,19 @@ def command(
     else:
         print_mixture(as_mixture(result.mixture))
     header = ["quantity", "value"]
-    rows = [[QUANTITIES[name], "miscible" if v is None else v] for name, v in values.items()]
     if interval:
         header += [f"{100 * level:g}% low", f"{100 * level:g}% high"]
-        for row, name in zip(rows, QUANTITIES, strict=True):
-            fraction = name.startswith("x_")
-            row += ["miscible" if fraction and end == 1 else end for end in interval[name]]
-    print_table(header, rows, f"T = {kelvin:.2f} K")
+    rows = []
+    for name, value in values.items():
+        cells = [value, *(interval[name] if interval else ())]
+        if name.startswith("x_"):
+            pair = (solute, find_compound("water"))[:: 1 if name == "x_in_water" else -1]
+            cells = [
+                "miscible" if x in (None, 1) else float(shown.fractions([x, 1 - x], pair)[0])
+                for x in cells
+            ]
+        rows.append([QUANTITIES[name].replace("mole", shown.basis), *cells])
+    print_table(header, rows, f"T = {shown.T_text(kelvin)}")
 
 
 def _description(result: WaterPartitioning) -> dict[str, object]:
