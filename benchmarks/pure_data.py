@@ -71,7 +71,7 @@ def melting_points(compounds: pd.DataFrame) -> None:
             theirs = chemicals.Tm(cas, method=methods[0]) if methods else None
             count += 1
             for name, value in ("chemicals", theirs), ("ours", melting_point(cas)):
-                wrong[name] += (value or 0) > max(T.min() + 30, 298)
+                wrong[name] += bool((value or 0) > max(T.min() + 30, 298))
     print(f"Of {count} liquids, called solid 30 K above where they were measured:", dict(wrong))
 
 

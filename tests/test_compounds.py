@@ -1,5 +1,8 @@
 """From what a user types to the right molecule and groups, or to the reason why there are none."""
 
+import re
+from contextlib import suppress
+
 import chemicals
 import pytest
 from hypothesis import given, strategies as st
@@ -189,6 +192,16 @@ def test_constants_equal_those_of_chemicals(symbol):
     for name in ("water", "ethanol", "acetone", "thiophene", "1-octanol", "acetic acid"):
         cas = find_compound(name).cas
         assert constants.tabulated(symbol, cas) == pytest.approx(getattr(chemicals, symbol)(cas))
+
+
+def test_no_common_ester_is_misread_without_its_space():
+    names = {name for name in catalogue.common_names() if re.fullmatch("[a-z]+yl [a-z]+ate", name)}
+    read = 0
+    for name in names:
+        with suppress(CompoundError):
+            assert identify(name.replace(" ", "")).identity == identify(name).identity
+            read += 1
+    assert read > 0.9 * len(names) > 100
 
 
 def test_a_borrowed_cas_number_or_unlisted_initials_warn():

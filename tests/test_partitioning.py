@@ -251,3 +251,17 @@ def test_the_command_says_when_a_compound_mixes_with_water(cli):
     assert "miscible" in cli("water", "methanol", "--table", "public").out
     result = cli("water", "methanol", "--table", "public", "--json").json()
     assert result["miscible"] and result["x_in_water"] is None
+
+
+def test_a_dortmund_table_gives_thermos_gamma_and_solubilities_print_by_mass(cli):
+    from thermo.unifac import DOUFIP2016, DOUFSG, UNIFAC
+
+    found = cli("water", "cyclohexanol", "--table", "dortmund", "--json").json()
+    groups = [{78: 5, 79: 1, 81: 1}, {16: 1}]
+    reference = UNIFAC.from_subgroups(298.15, [1e-12, 1 - 1e-12], groups, DOUFSG, DOUFIP2016, 1)
+    assert found["gamma_inf"] == pytest.approx(reference.gammas()[0])
+    x = found["x_in_water"]
+    by_mass = 100.16 * x / (100.16 * x + 18.015 * (1 - x))
+    printed = cli("water", "cyclohexanol", "--table", "dortmund", "--units", "mass").out
+    value = printed.partition("solubility in water (mass fraction)")[2].split()[0]
+    assert float(value) == pytest.approx(by_mass, rel=1e-3)

@@ -269,3 +269,26 @@ def test_the_command_takes_pure_values_with_units_only(cli):
     assert result["components"][0]["molar_volume_m3_mol"] == pytest.approx(1.3e-4)
     bare = cli("viscosity", "hexane", "octane", "--viscosity", "hexane=0.5")
     assert bare.status == 2 and "needs a number and a unit" in bare.err
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "n,m,alpha_nm_K\nCH2,CH3,66.53\nCH3,CH2,-709.5\nTotal,,-642.97\n",
+        ",CH2,CH3,Total\nCH2,0,66.53,66.53\nCH3,-709.5,0,-709.5\nTotal,-709.5,66.53,-642.97\n",
+    ],
+)
+def test_totals_in_a_table_are_ignored(text, tmp_path):
+    (tmp_path / "mine.csv").write_text(text)
+    state = ["hexane", "dodecane"], 298.15, [0.5, 0.5]
+    assert (
+        unifac.viscosity(*state, tmp_path / "mine.csv").dynamic == unifac.viscosity(*state).dynamic
+    )
+
+
+def test_the_command_takes_mass_fractions_and_decimal_commas(cli):
+    found = cli(
+        "viscosity", "ethanol", "water", "--w", "40%", "--viscosity", "water=0,9cP", "--json"
+    )
+    assert found.json()["x"][0] == pytest.approx(0.2068, abs=1e-4)
+    assert found.json()["components"][1]["viscosity_Pa_s"] == pytest.approx(9e-4)

@@ -1,8 +1,8 @@
 """Which vapour pressure to trust: each candidate is held against all else that is known."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
+from math import inf, log
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from unifac.compounds.correlations import (
 )
 from unifac.support.arrays import Floats
 
-_LN_USUAL = math.log(100.0), math.log(2e6)
+_LN_USUAL = log(100.0), log(2e6)
 """Curves are compared from 100 Pa to 20 bar, where mixtures are measured."""
 _CONTRADICTION = 0.15
 """A mean miss in ln p beyond this, about 5 K at the boiling point, is no mere scatter."""
@@ -47,7 +47,11 @@ def choose(
     cas: str | None, points: Measured | None = None
 ) -> tuple[Correlation, str | None] | None:
     """The soundest vapour pressure and any doubt of it, with or without measured points."""
-    candidates = list(published(cas)) if cas else []
+    candidates = []
+    for one in published(cas) if cas else ():
+        if one.trust == inf:
+            return one, None
+        candidates.append(one)
     sound = [one for one in candidates if _is_physical(one)]
     witnesses = [witness for one in sound if (witness := _of_correlation(one))]
     boiling = _boiling_witness(cas)
@@ -60,6 +64,8 @@ def choose(
     if not sound and not candidates:
         return None
     best, doubt = _vote(sound, witnesses, candidates) if sound else (candidates[0], _UNPHYSICAL)
+    if best.low == best.high:
+        doubt = "it rests on a single point"
     if doubt and (estimate := _estimate(cas, best, boiling)):
         return estimate, "it is only an estimate, since no correlation fits its boiling point"
     return best, doubt
@@ -86,7 +92,7 @@ def _is_physical(one: Correlation) -> bool:
     """Whether the entropy of vaporisation that it implies at 1 atm is near Trouton's."""
     middle = (one.low + one.high) / 2
     slope, ln_p = one.slope(middle, 1.001 * middle), one.ln_p(middle)
-    entropy = slope / middle + ln_p - math.log(ATMOSPHERE)
+    entropy = slope / middle + ln_p - log(ATMOSPHERE)
     return one.trust > 1 or (one.high > 1.005 * one.low and 7.5 < entropy < 26)
 
 

@@ -18,8 +18,9 @@ Measured: TypeAlias = tuple[list[str], Floats, Floats]
 """The article, T in K and ln(p / Pa) of each point."""
 
 ATMOSPHERE = 101325.0
-_TRUST = {"IAPWS_PSAT": 100.0, "HEOS_FIT": 8.0, "Fit 2023": 8.0, "ANTOINE_POLING": 2.0}
+_TRUST = {"IAPWS_PSAT": math.inf, "HEOS_FIT": math.inf, "Fit 2023": 8.0, "ANTOINE_POLING": 2.0}
 _TRUST |= dict.fromkeys(("ANTOINE_WEBBOOK", "LANDOLT", "VDI_TABULAR"), 1.0)
+"""Each source's weight as a witness. A reference equation of state is beyond question."""
 _EVALUATED = 3.0
 """The trust in a correlation for the whole liquid range, from an evaluated collection."""
 _CURVATURE = 8.0
@@ -68,11 +69,11 @@ def published(cas: str) -> Iterator[Correlation]:
     from thermo import VaporPressure
 
     known = VaporPressure(CASRN=cas)
-    methods = known.valid_methods() if known.method else []
-    # CoolProp is optional, and a result must not depend on whether it is installed.
-    for method in dict.fromkeys([known.method, *methods]):
+    # CoolProp may not be installed, and a table of points is slow to interpolate.
+    others = known.all_methods - {"COOLPROP", "VDI_TABULAR"}
+    for method in dict.fromkeys([known.method, *(m for m in known.ranked_methods if m in others)]):
         if method not in (None, "COOLPROP"):
-            one = VaporPressure(CASRN=cas, method=method)
+            one = known if method == known.method else VaporPressure(CASRN=cas, method=method)
             low, high = map(float, known.T_limits[method])
             trust = _TRUST.get(method, _EVALUATED)
             yield Correlation(f"thermo, {method}", one.T_dependent_property, low, high, trust)

@@ -184,7 +184,7 @@ def _by_name(text: str) -> Reading:
             continue
         # Both are checked, since "benzyl formate" must not become an acid by losing its space.
         claim = clash(spelling, found.smiles) or clash(text.lower(), found.smiles)
-        if not claim or look_up(text) == found:
+        if not claim or found in (look_up(text), look_up(spelling) if " " in spelling else None):
             return _weigh_synonym(text, spelling, found)
         clashes.append(f"{text!r} reads as {claim}, but the database lists it for {found.name}")
     if clashes:

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.constants import gas_constant
 
 from unifac.compounds import constants
 from unifac.compounds.compound import Compound
 from unifac.compounds.liquids import MOLAR_VOLUME
 from unifac.compounds.vapor_pressure import vapor_pressure_of
 from unifac.errors import CompoundError
+from unifac.models.vapor import GAS_CONSTANT
 from unifac.support.arrays import Floats
 from unifac.support.interpolation import PiecewiseCurve
 
@@ -70,7 +70,7 @@ def liquid_volume(compound: Compound, T: ArrayLike) -> Floats:
             f"neither a liquid volume nor critical data are known for {compound.name}"
         )
     power = 1 + (1 - np.minimum(T / critical.T, 0.95)) ** (2 / 7)
-    return gas_constant * critical.T / critical.p * (0.29056 - 0.08775 * critical.omega) ** power
+    return GAS_CONSTANT * critical.T / critical.p * (0.29056 - 0.08775 * critical.omega) ** power
 
 
 @cache

@@ -12,7 +12,7 @@ from unifac.schemes import ORIGINAL, Scheme
 
 _TETRAHEDRAL = Chem.StereoType.Atom_Tetrahedral
 _IMIDIC_ACID = Chem.MolFromSmarts("[NX2]=[CX3]-[OX2H]")
-_DORTMUND_ATOMS = {
+_DORTMUND_ATOMS: dict[int, Any] = {
     27: {"C": 2, "H": 4, "O": 1},
     83: {"C": 1.5, "H": 3, "O": 1},
 }
