@@ -1,11 +1,15 @@
 """Learning from a user's measurements, and choosing which to make."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import mcm
 import unifac
+from unifac.schemes import DORTMUND
+from unifac.tables.loading import zero_table
 
 PUBLIC = unifac.load_table("public")
 GAP = ["iodoethane", "morpholine"]
@@ -136,6 +140,88 @@ def test_a_table_without_a_posterior_is_refused():
         mcm.update("public", dilute(GAP, 5.0))
     with pytest.raises(unifac.NoUncertaintyError, match="use filled"):
         mcm.suggest(["ethanol", "water"], "public")
+
+
+def shifted(table, m, n, by):
+    """The table with `by` (a, or a and b) added to both directions of a pair."""
+    values, rows = table.coefficients.coefficients.copy(), table.scheme.rows([m, n])
+    values[: len(by), rows, rows[::-1]] += np.array(by)[:, None]
+    return unifac.Table("planted", values, scheme=table.scheme, vapor=table.vapor)
+
+
+def bubble_points(components, table, x, T=350.0):
+    bubble = unifac.bubble_pressure(unifac.Mixture(components, table), T, x)
+    names = {f"component{k}": name for k, name in enumerate(components, 1)}
+    fractions = {f"x{k}": column for k, column in enumerate(np.transpose(x)[:-1], 1)}
+    return pd.DataFrame({**names, **fractions, "T / K": T, "p / Pa": bubble.p})
+
+
+def test_an_acid_is_learned_with_the_tables_own_vapour():
+    components, start = ["acetic acid", "thiophene"], unifac.load_table("filled")
+    planted, x1 = shifted(start, 20, 50, [40]), np.linspace(0.1, 0.9, 7)
+    result = mcm.update(start, bubble_points(components, planted, np.c_[x1, 1 - x1]))
+    assert result.table.vapor == result.manifest["vapor"] == "dimers"
+    learned, truth = (
+        unifac.Mixture(components, t).gamma(350, [0.5, 0.5]) for t in (result.table, planted)
+    )
+    assert learned == pytest.approx(truth, rel=0.02)
+
+
+def test_three_components_and_a_solid_are_learned():
+    x = np.random.default_rng(0).dirichlet([3, 3, 3], 6)
+    planted = shifted(unifac.load_table("filled"), 32, 49, [80])
+    result = mcm.update("filled", bubble_points([*GAP, "hexane"], planted, x))
+    assert result.errors.kind.tolist() == ["vle_ternary"]
+    assert result.errors.after[0] < result.errors.before[0] / 5
+    solid = {"solute": "naphthalene", "solvent": "ethanol", "T / K": 298.15, "solubility": [0.07]}
+    result = mcm.update("refit", pd.DataFrame(solid))
+    assert result.errors.after[0] < result.errors.before[0] / 2
+
+
+def test_modified_unifac_learns_b_from_excess_enthalpies(tmp_path):
+    zero, square = zero_table(DORTMUND), (DORTMUND.size,) * 2
+    # a + b T is known far better at 320 K than a or b is.
+    energy, b = np.random.default_rng(0).normal(size=(2, 32, *square)) * (1 - np.eye(DORTMUND.size))
+    shipped = unifac.load_table("refit").uncertainty
+    uncertainty = replace(
+        shipped,
+        offsets=np.stack([50 * energy - 160 * b, b / 2], axis=1).astype(np.float16),
+        errors=replace(shipped.errors, misfit=np.full(square, 0.01)),
+        support=np.zeros(square, int),
+        scheme=DORTMUND,
+    )
+    source = np.where(zero.source == "zero", "predicted", zero.source)
+    start = unifac.Table(
+        "start", zero.completed.coefficients, source, 1.0, uncertainty, scheme=DORTMUND
+    )
+    ((m, n),) = unifac.Mixture(["acetonitrile", "thiophene"], start).predicted_pairs
+    components, x = ["acetonitrile", "thiophene"], np.array([[0.2, 0.8], [0.5, 0.5], [0.8, 0.2]])
+    planted = shifted(start, m, n, [300, -0.8])
+    hE = unifac.excess_enthalpy(unifac.Mixture(components, planted), 300.0, x)
+    names = dict(zip(("component1", "component2"), components, strict=True))
+    heats = pd.DataFrame({**names, "T / K": 300.0, "x1": x[:, 0], "hE / (J/mol)": hE})
+    parts = [mcm.read_measurements(one) for one in (heats, bubble_points(components, planted, x))]
+    result = mcm.update(start, mcm.Measurements.concat(parts))
+    assert (result.errors.after < result.errors.before / 5).all()
+    assert result.moved[["m", "n"]].to_numpy().tolist() == [[m, n]]
+    assert (result.moved.b_mn + result.moved.b_nm)[0] == pytest.approx(-1.6, abs=0.4)
+    stored = unifac.load_table(result.save(tmp_path / "mine"))
+    assert stored.to_frame().equals(result.table.to_frame())
+    assert len(
+        mcm.suggest(components, stored, available=["thiophene", "propionitrile"]).measurements
+    )
+
+
+def test_impossible_data_are_refused_unless_they_are_accepted(cli, tmp_path):
+    x1 = np.array([0.02, 0.2, 0.4, 0.6, 0.8, 0.98])
+    data = bubble_points(["acetone", "water"], "public", np.c_[x1, 1 - x1])
+    data.assign(x1=1 - x1).to_csv(file := tmp_path / "exchanged.csv", index=False)
+    arguments = "update", "filled", "--data", file, "--out", tmp_path / "mine"
+    refused = cli(*arguments)
+    assert (refused.status, (tmp_path / "mine").exists()) == (2, False)
+    assert "exchanged" in refused.err and "--accept-impossible" in refused.err
+    accepted = cli(*arguments, "--accept-impossible")
+    assert (accepted.status, "impossible" in accepted.err) == (0, True)
 
 
 def test_suggestions_are_ranked_and_contain_the_uncertain_pair():

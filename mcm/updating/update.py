@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from mcm.checking.impossible import refuse_impossible
 from mcm.inference.engines import Approximation, check_run, run_vi
 from mcm.inference.equations import observed, pair_support
 from mcm.inference.fitting import (
@@ -103,11 +104,13 @@ def _updated_table(
     return Table("updated", full, source, sd, uncertainty, scheme=table.scheme, vapor=table.vapor)
 
 
-def _new_points(table: Table, data: Data) -> Points:
-    points = usable_points(as_measurements(data), scheme=table.scheme)
+def _new_points(table: Table, data: Data, accept_impossible: bool) -> Points:
+    refuse_impossible(measurements := as_measurements(data), accept_impossible)
+    points = usable_points(measurements, scheme=table.scheme)
     # With a alone, following excess enthalpies would spoil the activity coefficients.
     learned = (points.frame.kind != "excess_enthalpy") | (table.scheme.learned > 1)
-    warn_of_unused(points, set(points.frame.kind[learned]))
+    warn_of_unused(points, set(points.frame.kind[learned]), doubted=True)
+    learned &= ~points.frame.doubtful_psat
     if not learned.any():
         raise InputError(f"there is no usable point that table {table.name!r} can learn from")
     seen = posterior_of(table).trained_on
@@ -126,6 +129,7 @@ def update(
     seed: int = 0,
     engine: str = "embedded",
     progress: StagedProgress | None = None,
+    accept_impossible: bool = False,
     **settings: Any,
 ) -> Update:
     """Take a table's posterior as the prior, and update it with measurements.
@@ -133,12 +137,13 @@ def update(
     Only the pairs that the measured mixtures contain move, and never those marked as published.
     The result is a `Fit` that also tells the errors before and after. `settings` are `gamma_error`
     and `pressure_error`, the data's own errors in ln gamma and ln p, and `steps`.
+    Data that no liquid could give are refused, unless `accept_impossible`.
     """
     before = table.table if isinstance(table, Fit) else load_table(table)
     chosen = changed(UpdateSettings(), settings, "an update")
     chosen = replace(chosen, draws=len(posterior_of(before).offsets))
     check_run(engine, seed)
-    points = _new_points(before, data)
+    points = _new_points(before, data, accept_impossible)
 
     def run(name: str, inputs: dict[str, Any]) -> Approximation:
         shown = stage(progress, name)

@@ -12,10 +12,8 @@ from unifac.schemes import DORTMUND, ORIGINAL, Scheme
 from unifac.support.files import PathLike
 from unifac.support.resources import data_path
 from unifac.tables.folder import (
-    FORMAT_VERSION as FORMAT_VERSION,
     MANIFEST_FILE,
     TABLE_FILE,
-    UNCERTAINTY_FILE as UNCERTAINTY_FILE,
     read_folder_table,
     read_manifest,
 )

@@ -39,6 +39,7 @@ def command(
     engine: training.Engine = "embedded",
     seed: training.Seed = 0,
     steps: training.Steps = None,
+    accept_impossible: training.AcceptImpossible = False,
     force: Force = False,
     as_json: Json = False,
     *,
@@ -55,7 +56,13 @@ def command(
     measurements = reading.read(data)
     with training.staged_progress() as progress:
         result = update(
-            table, measurements, seed=seed, engine=engine, progress=progress, **settings
+            table,
+            measurements,
+            seed=seed,
+            engine=engine,
+            progress=progress,
+            accept_impossible=accept_impossible,
+            **settings,
         )
     folder = training.save_fit(result, folder, force)
     training.fail_unless_converged(result, folder)
