@@ -64,7 +64,7 @@ class _Plan(NamedTuple):
 
     means: Floats  # (3 + G, n), from x to vbar, rbar, qbar and A_n
     exponents: Floats  # (G - 1, G, 1 to 3), the coefficients beside the diagonal
-    mixed: tuple[Any, Any]  # the (i, n) where molecule i has group n, and has others too
+    mixed: tuple[Any, ...]  # the (i, n) where molecule i has group n, and has others too
     own: Floats  # (n, P), from those ln s_in to their sums
     whole: Floats  # (K, n), the weights for ln gamma
     residual: Floats  # (K, n), those for its residual part
@@ -176,7 +176,7 @@ class UnifacKernel:
             own[:] = block.T  # x, until those rows are needed for their own terms
             np.matmul(self._plan.means, own, out=means)
             if T.size == 1:
-                s = values[:-count].reshape(count, groups)
+                s: Floats = values[:-count].reshape(count, groups)
                 np.matmul(s, np.divide(ratio, np.matmul(s.T, own, out=S), out=ratio), out=own)
             else:
                 values = of_temperature(1 / next(temperatures)[1][:, 0])

@@ -37,7 +37,9 @@ class Polynomials:
         for size in _SIZES if reach > 0 and np.isfinite(wanted).all() else ():
             nodes = np.polynomial.chebyshev.chebpts1(size)
             values = function(centre + reach * nodes)
-            found = np.linalg.solve(np.vander(nodes, increasing=True), values.T).T
+            found: Floats = np.linalg.solve(np.vander(nodes, increasing=True), values.T).T.astype(
+                float
+            )
             if (np.abs(found @ np.vander(_CHECKS, size, True).T - wanted) <= allowed).all():
                 return cls(found, centre, reach)
         return None

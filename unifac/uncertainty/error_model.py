@@ -14,6 +14,7 @@ The last stands for what UNIFAC cannot describe with any parameters, and has a s
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -116,7 +117,7 @@ def residual_under(area: Floats, tables: Interactions, T: Floats, x: Floats) -> 
     return values.reshape(len(area), *psi.shape[2:]).swapaxes(0, 1)
 
 
-def stacked(offsets: NDArray[np.floating]) -> NDArray[np.floating]:
+def stacked(offsets: NDArray[Any]) -> NDArray[Any]:
     """Draws as (D, L, G, G), where those of a alone may have come as (D, G, G)."""
     return offsets if offsets.ndim == 4 else offsets[:, None]
 
