@@ -24,6 +24,7 @@ from unifac import InputError
 COPIES = (1, 3, 10)
 MOST_GROWTH = 1.5
 """How much more a point may cost, in time or memory, at ten copies than at three."""
+MOST_XLSX_OVER_CSV = 3
 KINDS = ("vle", "gamma_inf", "lle", "excess_enthalpy")
 COLUMNS = ["kind", "component1", "component2", "T_K", "p_Pa", "x1", "y1", "gamma_inf", "hE_J_mol"]
 
@@ -113,10 +114,12 @@ def measure(paths: list[Path]) -> tuple[float, ...]:
     return tuple(map(float, subprocess.check_output(command, text=True).split()))
 
 
-def grows_linearly(folder: Path, form: str) -> bool:
+def grows_linearly(folder: Path, form: str, longest: dict[str, float]) -> bool:
+    """`longest` gets the seconds for the most copies."""
     costs = []
     for copies in COPIES:
         points, seconds, memory = measure(write(folder, form, copies))
+        longest[form] = seconds
         costs.append((seconds / points, memory / points))
         print(
             f"{form:7}{copies:3} x {points:10,.0f} points {seconds:7.1f} s {memory:6.0f} MB "
@@ -146,13 +149,20 @@ def refuses_oversized(folder: Path) -> bool:
 
 
 def main(forms: list[str]) -> int:
-    """The status is 1 if a cost grows faster than the data, or an oversized file is read."""
-    missed = []
+    """The status is 1 if a cost grows too fast, workbooks are slow, or an oversized file is read."""
+    missed, times = [], {}
     for form in forms or ["csv", "csv.gz", "frame", "xml", "xlsx", "limits"]:
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
-            met = refuses_oversized(folder) if form == "limits" else grows_linearly(folder, form)
+            met = (
+                refuses_oversized(folder)
+                if form == "limits"
+                else grows_linearly(folder, form, times)
+            )
         missed += [] if met else [form]
+    if {"csv", "xlsx"} <= times.keys():
+        print(f"xlsx takes {(ratio := times['xlsx'] / times['csv']):.1f} times as long as CSV")
+        missed += ["xlsx against CSV"] * (ratio > MOST_XLSX_OVER_CSV)
     print(f"MISSED for {', '.join(missed)}" if missed else "met")
     return bool(missed)
 

@@ -62,7 +62,7 @@ _ORDINALS = {"solute": "1", "solvent": "2", "a": "1", "b": "2", "c": "3"}
 _ORDINALS |= {"first": "1", "second": "2", "third": "3"}
 _MEASURED = re.compile(
     r"(?i)(?<![a-z])(?:experimental|expt?l?|measured|meas|observed|obs)(?![a-z])\.?"
-    r"|(?<=^[tpxy])exp(?![a-z])|(?<=^[tpxy] )data$"
+    r"|(?<=^[tpxy])exp(?![a-z])|(?<=^[tpxy] )(?:data|eq)$"
 )
 _DERIVED = re.compile(
     r"(?i)(?<![a-z])(?:calc?(?:ulated|d)?|pred(?:icted)?|fit(?:ted)?|model|unifac|nrtl|uniquac"
@@ -72,7 +72,7 @@ _DERIVED = re.compile(
 )
 _T = re.compile(
     r"(?i)(?:(?:boiling|bubble|equilibrium|cloud)[ -](?:point )?)?"
-    r"(?:temperature?|temp|t ?(?:b|bp|boil|eq)(?![a-z])|t|(?<=[ -])point)"
+    r"(?:temperatur[ea]?|temp|t ?(?:b|bp|boil|eq)(?![a-z])|t|(?<=[ -])point)"
     r"(?:(?![a-z])|(?=k$|deg)|(?<=p)(?=[cf]$))"
 )
 _P = re.compile(
@@ -123,9 +123,10 @@ def _with_unit(role: str, rest: str) -> Field:
     known = UNITS[role].recognise(unit)
     if known or not unit:
         return Field(role, known or "")
+    shown = unit + ")" * (unit.count("(") > unit.count(")"))
     if re.match(r"[1-9](?![0-9])", unit):
         return Field(role, doubt="is for one component, not for the mixture")
-    return Field(role, doubt=f"has the unknown unit {unit!r} (known are {UNITS[role].known})")
+    return Field(role, doubt=f"has the unknown unit {shown!r} (known are {UNITS[role].known})")
 
 
 def _component(key: str) -> Field | None:
@@ -214,6 +215,7 @@ def field_of(name: str) -> Field | None:
     text = " ".join(_MEASURED.sub(" ", plain_text(name).translate(_GREEK)).split())
     text = re.sub(r"(?<=.)(?:±|\+/-) ?[0-9][0-9.,]*", "", text)
     text = re.sub(r"\(\s*\)|\[\s*\]", "", text).strip()
+    text = re.sub("^% (?=[TtPpXxYy](?![a-z]))", "", text)
     key = name_key(text)
     if not key or _DERIVED.search(text):
         return None

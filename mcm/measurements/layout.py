@@ -15,7 +15,7 @@ from unifac.tabular.block import is_units_row, with_units
 from unifac.tabular.cells import as_text, is_number, plain_text, quoted
 from unifac.tabular.columns import name_key
 from unifac.tabular.sheet import Row, holds_data, is_comment
-from unifac.tabular.text import LOCANTS
+from unifac.tabular.text import LOCANTS, spaced_names
 
 _MOST_NOTES = 50
 _INNER_COMMA = re.compile(r"(?<=[0-9NOEZ']), (?=[0-9]|[NOEZ][-,')])")
@@ -65,6 +65,16 @@ class Section:
         fields = enumerate(map(field_of, self.meanings))
         return [(at, f) for at, f in fields if f and f.role == role and bool(f.doubt) == doubtful]
 
+    def remarks(self) -> list[str]:
+        """Sentences in the header and the first rows, in columns that are not read."""
+        rows = [self.header, *map(self.sheet.rows.__getitem__, self.positions[:_MOST_NOTES])]
+        fields = enumerate(map(field_of, self.meanings))
+        read = {at for at, found in fields if found and " " not in found.name}
+        cells = (as_text(cell) for row in rows for at, cell in enumerate(row) if at not in read)
+        return [
+            text for text in dict.fromkeys(cells) if re.search(r"(?i)\b(?:of|is|are|to) |=", text)
+        ]
+
     def from_title(self) -> set[str]:
         """Which of 1, 2, T and p the title gives, because no column does."""
         own = {found.of for _, found in self.columns("component")}
@@ -92,6 +102,12 @@ def _count(row: Row) -> int:
     return len(row) - row.count("")
 
 
+def _under(above: Row, header: tuple[str, ...]) -> tuple[str, ...]:
+    """A header in two rows: the lower name if it is understood, else the upper with its unit."""
+    names = zip_longest(with_units(above, header), header, fillvalue="")
+    return tuple(below if field_of(below) else upper for upper, below in names)
+
+
 def _with_liquids(header: tuple[str, ...], above: Row) -> tuple[str, ...]:
     """Under a row such as `organic phase,,,aqueous phase`, each fraction with its liquid."""
     texts = [plain_text(as_text(cell)).lower() for cell in above]
@@ -115,19 +131,30 @@ class _Scanner:
         self.words: list[tuple[object, Row]] = []
 
     def scan(self) -> None:
-        sections, names = self.sections, self.supplied.names
+        sections = self.sections
         for position, row in enumerate(self.sheet.rows):
             number = self.sheet.row_numbers[position]
             if any(map(is_number, reversed(row))) and not is_comment(row):
                 self._numbers(position, row)
-            elif _is_header(row) or any(names(as_text(cell)) for cell in row):
-                self._header(number, row)
+            elif header := self._as_header(row):
+                self._header(number, header)
             elif sections and not (sections[-1].positions or self.words) and is_units_row(row):
                 sections[-1].header = with_units(sections[-1].header, row)
             else:
                 self.words.append((number, row))
         for number, row in self.words if sections else ():
             self._pass(number, row)
+
+    def _as_header(self, row: Row) -> Row:
+        """The row's names if it is a header, and otherwise nothing."""
+        if any(self.supplied.names(as_text(cell)) for cell in row):
+            return row
+        # NumPy and MATLAB users write a header with spaces, whatever parts the numbers.
+        is_spaced = _count(row) == 1 and as_text(row[0]).startswith(("#", "%"))
+        names = spaced_names(as_text(row[0])) if is_spaced else row
+        known = sum(bool(field_of(as_text(name))) for name in names)
+        is_sentence = (is_spaced or self.sheet.separator == " ") and 2 * known <= len(names)
+        return names if _is_header(names) and not is_sentence else ()
 
     def _line(self, row: Row) -> str:
         separator = " " if self.sheet.separator == " " else ", "
@@ -181,10 +208,15 @@ class _Scanner:
             # The upper row of a header in two rows.
             above = last[0].header
             title = last[0].title.then(Title.of([*lines, self._line(above)], ""))
-            names = zip_longest(with_units(above, row), header, fillvalue="")
-            header = tuple(below if field_of(below) else upper for upper, below in names)
+            header = _under(above, header)
         elif last and all(map(is_only_state, lines)):
             title = last[0].title.then(title)
+        if self.sheet.separator != " " and _count(above) > 1:
+            merged = _under(above, header)
+            header = tuple(
+                both if field_of(both) and is_units_row((name,)) else name
+                for name, both in zip(header, merged, strict=False)
+            )
         for at, words in self.words if last else ():
             if _count(words) > 2 and not title.components:
                 self._pass(at, words)

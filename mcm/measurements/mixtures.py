@@ -44,6 +44,8 @@ class Roster:
             return
         if not is_numbered:
             self._order_as_the_header_does()
+        # A name that is no compound's is refused later, in its own column.
+        stated = {(of, name) for of, name in stated if not name or naming.find(name).compound}
         if len(stated) == 1 and any(found.bare for _, found in columns):
             self._give_bare_columns(*stated.pop())
         elif any(found.of == "1" and not found.name for _, found in columns):
@@ -105,7 +107,7 @@ class Roster:
         ]
 
     def _follow_notes(self, is_numbered: bool) -> None:
-        if not (text := self.section.text.strip()):
+        if not (text := "\n".join([self.section.text, *self.section.remarks()]).strip()):
             return
         called = [set(self.identifiers(self.section.block, which)) - {()} for which in "12"]
         if any(len(texts) != 1 for texts in called):
@@ -114,12 +116,18 @@ class Roster:
         names = {name: which for which, each in texts.items() for name in each if len(name) > 2}
         numbers = {self.naming.find(each[0]).key: which for which, each in texts.items()}
         said = list(owners(text, names, lambda word: numbers.get(self.naming.identity(word), "")))
-        if not (second := [words for number, _, words in said if number == "2"]):
+        is_bare = [found.bare for _, found in self.columns if found.of == "1"]
+        supplied = self.section.supplied
+        is_settled = (
+            not any(is_bare) if is_numbered else supplied.system and not supplied.is_diagram
+        )
+        said = [each for each in said if each[0] or not is_settled]
+        if not (second := [words for number, _, words in said if number != "1"]):
             return
         is_clear = all(number == "2" and clear for number, clear, _ in said)
         if is_clear and not is_numbered:
             self._swap()
-        elif is_clear and all(found.bare for _, found in self.columns if found.of == "1"):
+        elif is_clear and all(is_bare):
             self._give_bare_columns("2", "")
         else:
             column = next(at for at, found in self.columns if found.of == "1" and not found.name)
@@ -188,7 +196,8 @@ class Mixtures:
         fits = matches[:, int(found.of) - 1] if found.of else matches.any(axis=1)
         whose = f"component {found.of}" if found.of else "a component"
         flag = quantities.as_flag(self.block, column, f"{found.role}1")
-        cause = f"is for {found.name!r}, which is not {whose} of this row; see {flag}"
+        remedy = f"; if it is for component 1, give {flag}"
+        cause = f"is for {found.name!r}, which is not {whose} of this row{remedy}"
         self.block.require(fits | ~self.block.filled(column), column, cause)
         return numbered if found.of else matches.argmax(axis=1)
 

@@ -5,14 +5,21 @@ from collections.abc import Callable, Iterator, Mapping
 
 from mcm.measurements.titles import names_one_component
 
-_OF_COMPOSITION = re.compile(r"(?i)\b[xyw]1?\b|frac|%|per ?cent|composition|concentration")
+_OF_COMPOSITION = re.compile(
+    r"(?i)\b[xyw]1?\b|frac|%|per ?cent|composition|concentration|basis|\b1 ?(?:[=:]|is\b)|\(1\)"
+)
 _OF_SOMETHING_ELSE = re.compile(r"(?i)pur(?:e|ity)|content|[0-9] ?(?:\w{1,6}[ .-]?)?%")
-_OF_THE_SECOND = re.compile(r"(?i)(?!.*\b[xyw] ?1\b).*\b[xyw] ?2\b")
-_PAIR = re.compile(r"<[12]> ?(?:\([12]\))? ?(?:[-+/&]|and|with) ?<[12]>|\bin <[12]>")
+_SECOND = re.compile(r"(?i)\b[xyw]? ?2 ?(?:[=:]|is) ?<([12])>")
+_OF_THE_SECOND = re.compile(r"(?i)(?!.*\b[xyw]? ?1\b).*\b[xyw] ?2\b")
+_PAIR = re.compile(r"<[12]> ?(?:\([12]\))? ?(?:[-+/&]|and|with) ?<[12]>(?! ?\(1\))|\bin <[12]>")
 _CLEAR = re.compile(
     r"(?i)(?:(?:frac\w*|%|cent|compositions?|concentrations?)(?: of| for|:)?|\b[xyw]1? ?[(=:]?"
-    r"|refer\w* to|respect to|terms of|based on|(?:is|are)(?: for| of| those of)?) ?<.>"
-    r"|<.> ?\(?(?:mol|mass|weight|wt|frac|liq|vap)"
+    r"|\b1 ?[=:]|refer\w* to|respect to|terms of|based on"
+    r"|(?:is|are)(?: for|(?: those| that)? of)?) ?<.>|<.> ?\(?(?:mol|mass|weight|wt|frac|liq|vap|basis|1\))"
+)
+_UNNAMED = re.compile(
+    r"(?i)volatile|\b(?:light|heav|low.?boil|high.?boil)|\b(?:second|latter) comp"
+    r"|frac\w* of (?!(?:the )?(?:liq|vap|gas|comp|first|each|both|mix|[xy]\b))"
 )
 _WORD = re.compile(r"(?<![<\w-])[0-9A-Za-z][\w-]{2,40}")
 _MOST_WORDS = 40
@@ -23,6 +30,7 @@ def owners(
 ) -> Iterator[tuple[str, bool, str]]:
     """(number of the compound, whether the words leave no doubt, the words) for each such clause.
 
+    The number is "" where they only describe it, as in `the more volatile component`.
     `names` has the number, 1 or 2, under each name in the file, and `number_of` finds other names.
     """
     known = sorted(names, key=len, reverse=True)
@@ -36,12 +44,18 @@ def owners(
     for clause in re.split(r"\n|;|\. ", text.replace("_", " ")):
         if names_one_component(clause) or _OF_SOMETHING_ELSE.search(clause):
             continue
-        words = re.sub(r"(?<=>)-(?=[a-z])", " - ", pattern.sub(marked, clause), flags=re.I)
+        # In "ethanol-water" the second name is free only once the first is marked.
+        words = re.sub(r"(?<=>)-(?=[A-Za-z])", " - ", pattern.sub(marked, clause))
         words = pattern.sub(marked, words)
         is_row = max(len(cell.split()) for cell in words.split(",")) == 1
+        is_row &= not re.search(r"(?:^|, ?)[-0-9.]+(?:,|$)", words)
+        if is_row or _OF_COMPOSITION.search(words) or _SECOND.search(words):
+            words = _PAIR.sub("", _WORD.sub(marked, words, count=_MOST_WORDS))
+            words = _SECOND.sub(lambda match: f" 1 = <{3 - int(match[1])}>", words)
+            words = re.sub(r"<.> ?\(2\)(?=.*\(1\))", "", words)
         if _OF_THE_SECOND.match(words) or not (is_row or _OF_COMPOSITION.search(words)):
             continue
-        words = _PAIR.sub("", _WORD.sub(marked, words, count=_MOST_WORDS))
-        is_row = is_row and not re.search(r"(?:^|, ?)[-0-9.]+(?:,|$)", words)
-        if (found := re.findall("<([12])>", words)) and (is_row or _OF_COMPOSITION.search(words)):
+        if found := re.findall("<([12])>", words):
             yield found[0], len(set(found)) == 1 and bool(is_row or _CLEAR.search(words)), clause
+        elif _UNNAMED.search(words):
+            yield "", False, clause

@@ -1,5 +1,6 @@
 """The points in one table of measurements."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
@@ -66,12 +67,15 @@ class _Table(Quantities):
                 return None
             if role == "p" and section.columns("gamma") and not self.columns["y"]:
                 return section.error("gamma at a finite composition is not read; give p, T and x")
-            hint = _OTHER_KINDS if role == "p" and not self.columns["y"] else ""
+            hint = (
+                _OTHER_KINDS if role == "p" and self.columns["x"] and not self.columns["y"] else ""
+            )
             noun = _NOUNS.get(role, "activity coefficient")
             return section.error(f"no column gives the {noun}; {_REMEDIES[role]}{hint}")
         if role in UNITS and not any(found.unit for _, found in columns):
             try:
-                self._state(role, self.block)
+                with warnings.catch_warnings(action="ignore"):
+                    self._state(role, self.block)
             except RowError as error:
                 if quantities.NO_UNIT in str(error):
                     return InputError(str(error))
@@ -237,11 +241,11 @@ class _Table(Quantities):
         return mixtures.fractions(self.columns["y"])
 
     def _warn_of_primes(self) -> None:
-        primed = [found for _, found in self.columns["x"] if found.phase == "2'"]
+        phases = {found.phase for _, found in self.columns["x"]}
         declared = self.section.columns("kind") or speaks_of_lle(self.section.title.text)
-        if primed and self.columns["p"] and not declared:
-            text = "x' and x'' are read as two liquids; if x'' is a vapour, name it y1"
-            warn(f"{self.section.sheet.label}: {text}")
+        if self.columns["p"] and not declared and ("2'" in phases or phases == {"1 i"}):
+            doubt = "if x'' is a vapour, name it y1" if len(phases) > 1 else "for VLE, name x1"
+            warn(f"{self.section.sheet.label} is read as two liquids; {doubt}")
 
     def _gammas(self, block: Block) -> Iterator[tuple[str, Floats]]:
         """Gamma of component 1 in 2, and of 2 in 1, as far as the table has them."""

@@ -20,6 +20,9 @@ _QUANTITY = re.compile(
     r"(-?[0-9]+(?:[.,][0-9]+)*)[ ,]?(°? ?[A-Za-z]{1,7}(?: Hg)?)(?![\w-])",
     re.MULTILINE,
 )
+_UNIT_FIRST = re.compile(
+    r"(?i)\b([tp]|temperature|pressure) ?[(\[/] ?(°?[a-z]{1,5})[)\]]? ?[=:,] ?(-?[0-9][0-9.,]*)\b"
+)
 _NOT_A_VALUE = re.compile(r"(?:\b[uU]r?\([^)]{0,9}\) ?=|±|\+/-) ?[0-9.,]+")
 _RANGE = re.compile(r"(?:[0-9]|(?<!\([123])\)) ?(?:to|and|,) $")
 _STATE_WORDS = {"t", "p", "at", "and", "temperature", "pressure", "isotherm", "isobar"}
@@ -101,6 +104,10 @@ def _in_order(match: re.Match[str]) -> dict[str, str]:
 def _components(line: str) -> dict[str, str]:
     if "(4)" in line or (line.count("(2)") > 1 and len(_SYSTEM.findall(line)) > 1):
         return {}
+    if line.find("(1)") > line.find("(2)") > 0 and "(3)" not in line:
+        exchanged = re.sub(r"\(([12])\)", lambda match: f"({3 - int(match[1])})", line)
+        names = _in_order(match) if (match := _SYSTEM.match(exchanged)) else {}
+        return dict(zip("12", reversed(names.values()), strict=False))
     if match := ("(1)" in line and _SYSTEM.match(line)) or _SOLUTION.fullmatch(line):
         return _in_order(match)
     if match := _ONE_COMPONENT.fullmatch(line):
@@ -122,7 +129,7 @@ def _unnumbered(lines: Sequence[str]) -> dict[str, str]:
 
 
 def _values(line: str, decimal: str) -> dict[str, float]:
-    line = _NOT_A_VALUE.sub("", line)
+    line = _UNIT_FIRST.sub(r"\1 = \3 \2", _NOT_A_VALUE.sub("", line))
     found: dict[str, list[float | None]] = {"T": [], "p": []}
     for match in _QUANTITY.finditer(line):
         number = written_number(match[1])

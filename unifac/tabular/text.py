@@ -98,6 +98,11 @@ def _with_units_attached(line: str) -> str:
     return _WITHIN_A_NAME.sub(lambda match: match[0].replace(" ", "\xa0"), line)
 
 
+def spaced_names(line: str) -> Row:
+    """The names in a header that spaces part."""
+    return tuple(map(clean_text, next(_split([line], " "))))
+
+
 def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     if separator == " ":
         lines = (_with_units_attached(line.replace("\t", " ").strip()) + "\n" for line in lines)

@@ -66,7 +66,8 @@ class _Survey:
     def of(cls, stream: IO[bytes], percent_styles: set[int]) -> "_Survey":
         survey, rest, height, width, count = cls(), b"", 0, 0, 0
         for chunk in chain(iter(partial(stream.read, _CHUNK), b""), [b"row>"]):
-            text, end, rest = (rest[-_CHUNK:] + chunk).rpartition(b"row>")
+            text = rest[-_CHUNK:] + chunk
+            text, end, rest = text.rpartition(b"row>" if b"row>" in chunk else b">")
             for letters, first, last in _MERGED.findall(text := text + end):
                 survey.merged.setdefault(int(first), {})[_index(letters)] = int(last)
             cells = _PLACED_CELL.findall(text)
@@ -75,6 +76,7 @@ class _Survey:
                 columns, rows, attributes = map(set, zip(*cells, strict=True))
                 height, width = max(height, *map(int, rows)), max(width, *map(_index, columns))
                 count += len(cells)
+                survey.is_compact &= not any(re.search(rb"\sr\s*=", each) for each in attributes)
                 styles = ((each, _STYLE.search(each)) for each in attributes)
                 shown = {
                     each for each, style in styles if style and int(style[1]) in percent_styles
@@ -192,8 +194,8 @@ def read_workbook(label: str, data: bytes, only: str | None, decimal: str) -> li
             # They concern styles and extensions, never values.
             warnings.filterwarnings("ignore", module="openpyxl")
             return _sheets(label, data, only, decimal)
-    except (InputError, MemoryError):
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # openpyxl has no error of its own for a damaged file
+    except BaseException as error:  # a damaged file may give any error, or a panic in Rust
         cause = error.__cause__ or error
         raise InputError(f"{label} is not a readable xlsx workbook: {cause!r:.200}") from None
