@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from itertools import combinations
 from math import inf, isfinite
 from typing import TYPE_CHECKING
 
@@ -20,6 +21,7 @@ from unifac.support.arrays import (
     state_shape,
 )
 from unifac.tables import DEFAULT_TABLE, TableLike, load_table
+from unifac.tables.evidence import Evidence
 from unifac.tables.wild import warn_of_wild_pairs
 from unifac.uncertainty.protocol import LiquidUncertainty, Model
 
@@ -57,6 +59,17 @@ class Mixture:
     def pairs(self) -> pd.DataFrame:
         """Each pair of main groups used: its values, spread, source and measured support."""
         return self.table.pairs(self.main_groups)
+
+    @property
+    def evidence(self) -> pd.DataFrame:
+        """A row per pair of compounds: its own measurements, or the most similar measured systems.
+
+        Only `hybrid` knows either. `Evidence` describes the columns; `basis` says it in a sentence.
+        """
+        import pandas as pd
+
+        rows = [self.table.evidence(*couple) for couple in combinations(self.compounds, 2)]
+        return pd.DataFrame(rows, columns=Evidence._fields).assign(basis=list(map(str, rows)))
 
     @property
     def predicted_pairs(self) -> list[tuple[int, int]]:

@@ -56,17 +56,25 @@ def warn_of_unused(points: Points, kinds: Iterable[str] = KINDS, doubted: bool =
         warnings.warn(f"points left out of training: {reasons}", UnifacWarning, stacklevel=3)
 
 
-def training_points(data: Data | None, scheme: Scheme = ORIGINAL) -> Points:
-    """The usable points of the bundled measurements and of `data`."""
+def training_points(data: Data | None, scheme: Scheme = ORIGINAL, nearest: bool = False) -> Points:
+    """The usable points of the bundled measurements and of `data`; see `usable_points`."""
     parts = [bundled_measurements()]
     if data is not None:
         added = as_measurements(data)
         bundled = {item["sha256"] for item in parts[0].inputs}
         if added.inputs and all(item["sha256"] in bundled for item in added.inputs):
             raise InputError("the bundled measurements are always used; give only further data")
-        warn_of_unused(usable_points(added, scheme=scheme), doubted=True)
+        warn_of_unused(usable_points(added, scheme=scheme, nearest=nearest), doubted=True)
         parts.append(added)
-    return usable_points(Measurements.concat(parts), scheme=scheme)
+    return usable_points(Measurements.concat(parts), scheme=scheme, nearest=nearest)
+
+
+def hybrid_points(data: Data | None, scheme: Scheme) -> tuple[Points, Points]:
+    """The points that the groups of `hybrid` learn from, and those of its layer, which are more."""
+    data = None if data is None else as_measurements(data)
+    with warnings.catch_warnings(action="ignore", category=UnifacWarning):
+        exact = training_points(data, scheme)
+    return exact, training_points(data, scheme, nearest=True)
 
 
 def _inputs(recipe: Recipe, points: Points | None) -> list[dict[str, Any]]:
@@ -95,17 +103,37 @@ def fit(
     All but `paper` learn from the bundled measurements and from `data`. To `calibrate` the
     intervals they are fitted six more times, in `jobs` processes, with systems held out; otherwise
     the error model of the shipped table of that name is reused, which is the default for `paper`.
+    `hybrid` is `refit` and then its layer of molecules, which takes five fits more to calibrate.
     Data that no liquid could give are refused, unless `accept_impossible`.
     `settings` change the model's defaults, such as `steps=4000` or `rank=4`.
     """
+    if data is not None:
+        refuse_impossible(data := as_measurements(data), accept_impossible)
+    if model == "hybrid":
+        from mcm.inference.hybrid.fitting import with_layer
+        from mcm.inference.hybrid.recipe import HybridRecipe
+
+        hybrid, calibrate = HybridRecipe.named(seed, engine, settings), calibrate is not False
+        exact, every = hybrid_points(data, hybrid.groups.scheme)
+        groups = _fit(hybrid.groups, exact, calibrate, jobs, progress)
+        return with_layer(groups, hybrid, exact, every, calibrate, jobs, progress)
     recipe = Recipe.named(model, seed, engine, **settings)
     calibrate = recipe.learns_from_measurements if calibrate is None else calibrate
     needs_points = calibrate or recipe.learns_from_measurements
     if data is not None and not needs_points:
         raise InputError("the model 'paper' learns from no measurements; use filled or refit")
-    if data is not None:
-        refuse_impossible(data := as_measurements(data), accept_impossible)
     points = training_points(data, recipe.scheme) if needs_points else None
+    return _fit(recipe, points, calibrate, jobs, progress)
+
+
+def _fit(
+    recipe: Recipe,
+    points: Points | None,
+    calibrate: bool,
+    jobs: int | None,
+    progress: StagedProgress | None,
+) -> Fit:
+    model, seed, engine = recipe.model, recipe.seed, recipe.engine
     trained = recipe.train(points, stage(progress, f"fitting {model}"))
     inputs = _inputs(recipe, points)
     manifest = new_manifest(
@@ -114,7 +142,7 @@ def fit(
 
     if not trained.approximation.converged:
         message = f"the fit did not converge: {trained.approximation.verdict}"
-        warnings.warn(message, UnifacWarning, stacklevel=2)
+        warnings.warn(message, UnifacWarning, stacklevel=3)
         errors = None
     elif calibrate and points is not None:
         from mcm.inference.held_out import calibration_of

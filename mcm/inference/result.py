@@ -18,6 +18,7 @@ from unifac.support.files import PathLike, atomic_folder, check_folder_target
 from unifac.tables import Table
 from unifac.tables.folder import (
     MANIFEST_FILE,
+    MOLECULES_FILE,
     TABLE_FILE,
     UNCERTAINTY_FILE,
     read_folder_table,
@@ -28,7 +29,7 @@ from unifac.tables.folder import (
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FILES = frozenset({TABLE_FILE, POSTERIOR_FILE, MANIFEST_FILE, UNCERTAINTY_FILE})
+_FILES = frozenset({TABLE_FILE, POSTERIOR_FILE, MANIFEST_FILE, UNCERTAINTY_FILE, MOLECULES_FILE})
 
 
 def check_fit_target(folder: PathLike, overwrite: bool) -> None:

@@ -16,6 +16,11 @@ _SAFELY_WARMER = 15.0
 """K above the warmest measured split, from where on VLE may count as one liquid."""
 
 
+def spans_the_range(x1: NDArray[np.float64]) -> bool:
+    """Whether these mole fractions leave no gap in which two liquids could hide."""
+    return bool(np.diff(np.r_[0, np.sort(x1), 1]).max() <= _WIDEST_STEP)
+
+
 def _one_liquid_sets(points: Points) -> Iterator[NDArray[np.intp]]:
     frame, numbers = points.frame, numbers_of(points.frame)
     warmest_split = frame[frame.kind == "lle"].groupby("pair").T_K.max().to_dict()
@@ -25,7 +30,7 @@ def _one_liquid_sets(points: Points) -> Iterator[NDArray[np.intp]]:
     for (_, *keys), found in sets.items():
         rows = positions[found]
         T, x1 = numbers["T_K"][rows], numbers["x"][rows, 0]
-        if np.diff(np.r_[0, np.sort(x1), 1]).max() > _WIDEST_STEP:
+        if not spans_the_range(x1):
             continue
         if T.min() < warmest_split.get(pairs[rows[0]], 0) + _SAFELY_WARMER:
             continue

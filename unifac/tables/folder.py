@@ -1,7 +1,8 @@
 """The files of a fit's folder that prediction needs.
 
-Format 2 names the scheme, the vapour and the coefficients in its manifest. Format 1 names none: it
-is of original UNIFAC, with the vapour that its sources imply.
+Format 2 names the scheme, the vapour and the coefficients in its manifest, and says whether there
+is a layer of molecules. Format 1 names none: it is of original UNIFAC, with the vapour that its
+sources imply.
 """
 
 import json
@@ -12,6 +13,8 @@ from typing import Any
 from unifac.errors import InputError
 from unifac.models.vapor import VAPORS
 from unifac.schemes import SCHEMES
+from unifac.tables.molecules.storage import load_layer, save_layer
+from unifac.tables.molecules.table import HybridTable
 from unifac.tables.table import Table
 from unifac.tables.writing import write_csv
 from unifac.uncertainty import Uncertainty
@@ -20,6 +23,7 @@ FORMAT_VERSION = 2
 TABLE_FILE = "table.csv"
 MANIFEST_FILE = "manifest.json"
 UNCERTAINTY_FILE = "uncertainty.npz"
+MOLECULES_FILE = "molecules.npz"
 
 
 def table_facts(table: Table) -> dict[str, Any]:
@@ -29,6 +33,7 @@ def table_facts(table: Table) -> dict[str, Any]:
         "scheme": table.scheme.name,
         "vapor": table.vapor,
         "coefficients": list(table.scheme.coefficients),
+        "molecules": table.has_molecules,
     }
 
 
@@ -37,6 +42,8 @@ def write_folder(folder: Path, table: Table, manifest: Mapping[str, Any]) -> Non
     (folder / TABLE_FILE).write_bytes(write_csv(table).encode())
     if table.uncertainty is not None:
         table.uncertainty.save(folder / UNCERTAINTY_FILE)
+    if isinstance(table, HybridTable):
+        save_layer(table.layer, folder / MOLECULES_FILE)
     facts = table_facts(table)
     text = json.dumps({**facts, **manifest, **facts}, indent=1, allow_nan=False)
     (folder / MANIFEST_FILE).write_bytes(f"{text}\n".encode())
@@ -77,4 +84,6 @@ def read_folder_table(folder: Path, name: str) -> Table:
         raise InputError(f"{folder} is damaged: its table and its manifest differ in their scheme")
     if (folder / UNCERTAINTY_FILE).is_file():
         table.uncertainty = Uncertainty.load(folder / UNCERTAINTY_FILE, scheme)
+    if manifest.get("molecules"):
+        return HybridTable(table, load_layer(folder / MOLECULES_FILE), name)
     return table

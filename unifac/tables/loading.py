@@ -22,16 +22,16 @@ from unifac.tables.table import Table
 TableLike: TypeAlias = Table | PathLike
 
 DEFAULT_TABLE = "filled"
-FITTED_TABLES = (*ORIGINAL.fitted, *DORTMUND.fitted)
+FITTED_TABLES = ("hybrid", *ORIGINAL.fitted, *DORTMUND.fitted)
 TABLE_NAMES = ("public", "dortmund", *FITTED_TABLES, "zero", "unifac2", "dortmund2")
 
 
 def load_table(table: TableLike = DEFAULT_TABLE) -> Table:
     """The table with this name, or in this fit's folder or file.
 
-    The names are public, paper, filled, refit, zero and unifac2 for original UNIFAC, and dortmund,
-    dortmund-filled, dortmund-refit and dortmund2 for modified UNIFAC. A name wins over a folder
-    that is called the same: write `./refit` for the folder.
+    The names are hybrid, public, paper, filled, refit, zero and unifac2 for original UNIFAC, and
+    dortmund, dortmund-filled, dortmund-refit and dortmund2 for modified UNIFAC. A name wins over a
+    folder that is called the same: write `./refit` for the folder.
     """
     if isinstance(table, Table):
         return table

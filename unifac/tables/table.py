@@ -17,6 +17,7 @@ from unifac.models.unifac import UnifacKernel
 from unifac.models.vapor import VAPORS
 from unifac.schemes import ORIGINAL, Interactions, Scheme
 from unifac.support.arrays import Floats
+from unifac.tables.evidence import Evidence
 from unifac.tables.liquid import GroupTerm, Liquid
 from unifac.uncertainty import Uncertainty
 
@@ -142,6 +143,15 @@ class Table:
     def has_intervals(self) -> bool:
         """Whether its liquids have an uncertainty."""
         return self.uncertainty is not None
+
+    @property
+    def has_molecules(self) -> bool:
+        """Whether a layer of molecules corrects it, so that its values alone are not its model."""
+        return False
+
+    def evidence(self, one: Compound, other: Compound) -> Evidence:
+        """What its prediction for two compounds rests on."""
+        return Evidence(one.name, other.name, approximate=one.approximate or other.approximate)
 
     def find_compound(self, component: Component) -> Compound:
         """The compound, with groups of this table's scheme."""

@@ -44,7 +44,7 @@ class PlausibleModel:
         )
 
 
-def _representative(effects: Floats, count: int, random: np.random.Generator) -> NDArray[np.intp]:
+def representative(effects: Floats, count: int, random: np.random.Generator) -> NDArray[np.intp]:
     """`count` rows of `effects` (N, P) whose magnitudes, in each column, have the quantiles of all.
 
     Some dozens of rows drawn at random from such heavy tails would miss the width of an interval by
@@ -91,7 +91,7 @@ def sample_models(
         effects = causes.effects(draws, weights, misfits, margules) * tails
     probes = np.concatenate([effects[0], effects[x == 0]]).T
     models = []
-    for k in _representative(probes, half, random):
+    for k in representative(probes, half, random):
         drawn = kernel.shifted(stacked(offsets)[draws[k]])
         # Mirrored pairs keep the scatter centred on the table's own prediction.
         models += [

@@ -1,0 +1,1 @@
+"""Train `hybrid`: a table of groups, and a completion over molecules of what it misses."""

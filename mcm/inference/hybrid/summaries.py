@@ -1,0 +1,154 @@
+"""Reduce the points of each measured system to a few linear equations with unit noise."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.linalg import lapack
+
+from mcm.inference.hybrid.equations import KINDS, Equations, System
+from mcm.measurements.collection import COMPONENTS, DERIVED_ORIGINS
+from mcm.measurements.points import Points
+from mcm.scoring.residuals import numbers_of, taken
+from unifac.equilibrium.vapor import vapor_of
+from unifac.errors import InputError
+from unifac.models.correction import COEFFICIENTS, SHAPE, T_POWER
+from unifac.support.arrays import Floats
+from unifac.tables import Table
+from unifac.tables.molecules.design import Design
+from unifac.tables.molecules.pairing import pairs_of, sizes
+
+SOURCES = (*KINDS, *DERIVED_ORIGINS, "KDB")
+"""Measurements whose noise has one learned factor: a kind, or an origin that stands apart."""
+
+TYPICAL = np.array([0.25, 0.25, 0.1, 0.06, 0.25, 0.25])[SHAPE] * np.array([1, 0.3, 0.1])[T_POWER]
+"""The rough size of each coefficient. It decides which equations say enough to be kept."""
+
+_BROAD = 2.0
+_LEAST_SIGNAL = 1.3
+_DEGREES = 4.0
+_SETTLED = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Summaries:
+    """`design` times the coefficients should give `targets` (N,).
+
+    Of each equation (N,), `source` is a place in `SOURCES`, `site` numbers the system and source
+    that it sums up, and `unit` the pair or triple of molecules.
+    """
+
+    design: Design
+    targets: Floats
+    source: NDArray[np.intp]
+    site: NDArray[np.intp]
+    unit: NDArray[np.intp]
+
+    def take(self, rows: NDArray[np.intp]) -> Summaries:
+        """The equations in these rows."""
+        labels = (values[rows] for values in (self.targets, self.source, self.site, self.unit))
+        return Summaries(self.design.take(rows), *labels)
+
+    def scaled(self, factors: Floats) -> Summaries:
+        """Each equation times its factor (N,), which divides its noise."""
+        return replace(self, design=self.design.scaled(factors), targets=self.targets * factors)
+
+
+def summarised(equations: Equations, dataset: NDArray[np.intp], pairs: int, rounds: int) -> Floats:
+    """The few equations (r, K + 1), slopes and then target, that hold what a system's points say.
+
+    The system is first fitted alone, under a broad prior, with Student's t for stray points and
+    stray data sets. The equations are those of that fit, so nonlinear ones hold where it matters.
+    """
+    typical = np.tile(TYPICAL, pairs)
+    c, stray, stray_set = np.zeros(len(typical)), np.ones(1), np.ones(1)
+    for step in range(rounds):
+        residual, slopes, scatter, shared, point = equations(c)
+        if not len(residual):
+            return np.empty((0, len(c) + 1))
+        sets = dataset[point]
+        common = shared @ shared.T * (sets[:, None] == sets) * stray_set
+        root = lapack.dpotrf(common + np.diag(scatter**2 * stray), lower=True)[0]
+        both = np.column_stack([slopes * typical, residual + slopes @ c])
+        white = lapack.dtrtrs(root, both, lower=True)[0]
+        strengths, directions = np.linalg.eigh(white[:, :-1].T @ white[:, :-1])
+        pulls = white[:, -1] @ white[:, :-1] @ directions
+        fitted = directions @ (pulls / (strengths + _BROAD**-2))
+        if step == rounds - 1 or len(residual) == 1:
+            break
+        left = white[:, -1] - white[:, :-1] @ fitted
+        pull = lapack.dtrtrs(root, left, lower=True, trans=1)[0]
+        own = np.maximum(1, (_DEGREES + (pull * scatter * stray) ** 2) / (_DEGREES + 1))
+        offsets = np.bincount(sets, pull * (common @ pull) * stray_set)[sets]
+        whole = np.maximum(1, (_DEGREES + offsets) / (_DEGREES + 2))
+        moved = np.abs(slopes @ (fitted * typical - c)).max()
+        if moved < _SETTLED and np.allclose(own, stray, 0.3) and np.allclose(whole, stray_set, 0.3):
+            break
+        c, stray, stray_set = fitted * typical, own, whole
+    kept = strengths >= max(min(_LEAST_SIGNAL**2, strengths[-1]), 1e-4)
+    signal = np.sqrt(strengths[kept])
+    return np.column_stack([(directions[:, kept] * signal).T / typical, pulls[kept] / signal])
+
+
+def _columns(frame: pd.DataFrame) -> tuple[NDArray[np.str_], dict[str, Floats]]:
+    """The keys (S, 3) of each point in order, and its values with the components in that order."""
+    keys = frame[list(COMPONENTS)].replace("", "~").to_numpy(str)
+    order = keys.argsort(axis=1)
+    values = {
+        name: column if column.ndim == 1 else np.take_along_axis(column, order, axis=1)
+        for name, column in numbers_of(frame).items()
+    }
+    return np.take_along_axis(keys, order, axis=1), values | {"solute": 1.0 * (order == 0)}
+
+
+def _sites(frame: pd.DataFrame) -> Iterator[tuple[str, str, NDArray[np.intp]]]:
+    """The kind, source and rows of each site, thinned evenly over its data sets and their x."""
+    source = frame.origin.where(frame.origin.isin(SOURCES), frame.kind)
+    order = np.lexsort([frame.T_K, frame.x1, pd.factorize(frame.dataset)[0]])
+    keys = pd.DataFrame({"system": frame.system, "kind": frame.kind, "source": source}).iloc[order]
+    for (_, kind, name), rows in keys.groupby(list(keys)).indices.items():
+        if len(rows) > KINDS[kind].points:
+            rows = rows[np.linspace(0, len(rows) - 1, KINDS[kind].points).round().astype(int)]
+        yield kind, name, order[rows]
+
+
+def summarise(base: Table, points: Points) -> Summaries:
+    """What the points say about the coefficients, given a table of groups."""
+    frame = points.frame
+    keys, values = _columns(frame)
+    dataset = pd.factorize(frame.dataset)[0]
+    places: dict[tuple[str, ...], int] = {}
+    units: dict[tuple[str, ...], int] = {}
+    slopes, targets, pairs, labels = [], [], [], []
+    for site, (kind, source, rows) in enumerate(_sites(frame)):
+        names = tuple(key for key in keys[rows[0]].tolist() if key != "~")
+        compounds = [points.compounds[key] for key in names]
+        own = taken(values, rows, len(names))
+        term = base.group_term([compound.groups for compound in compounds])
+        system = System(term.ln_gamma, sizes(compounds), vapor_of(base.vapor, compounds), own)
+        among = list(combinations(names, 2))
+        sets = np.unique(dataset[rows], return_inverse=True)[1]
+        with np.errstate(all="ignore"):
+            found = summarised(KINDS[kind].equations(system), sets, len(among), KINDS[kind].rounds)
+        if not len(found):
+            continue
+        slopes.append(found[:, :-1].reshape(-1, COEFFICIENTS))
+        targets.append(found[:, -1])
+        pairs += [places.setdefault(pair, len(places)) for pair in among] * len(found)
+        unit = units.setdefault(names, len(units))
+        labels += [(SOURCES.index(source), site, unit, len(among))] * len(found)
+    if not labels:
+        raise InputError("no measurement says anything about how the compounds mix")
+    source_of, site_of, unit_of, entries = np.array(labels).T
+    design = Design(
+        pairs_of(base, [[points.compounds[key] for key in pair] for pair in places]),
+        np.repeat(np.arange(len(entries)), entries),
+        np.array(pairs),
+        np.concatenate(slopes),
+    )
+    return Summaries(design, np.concatenate(targets), source_of, site_of, unit_of)

@@ -1,0 +1,116 @@
+"""One training of the layer of molecules, on top of a table of groups."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from functools import partial
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcm.inference.hybrid.conditioning import condition
+from mcm.inference.hybrid.learning import learn
+from mcm.inference.hybrid.miscible import one_liquids
+from mcm.inference.hybrid.settings import LayerSettings
+from mcm.inference.hybrid.summaries import SOURCES, summarise
+from mcm.measurements.collection import COMPONENTS
+from mcm.measurements.points import Points
+from unifac.errors import CompoundError, InputError
+from unifac.tables import Table
+from unifac.tables.molecules.design import Pairs
+from unifac.tables.molecules.errors import ErrorLaw
+from unifac.tables.molecules.layer import Layer, Records
+from unifac.tables.molecules.pairing import with_usual_groups
+
+UNCALIBRATED = ErrorLaw(4.0, 1.0, 1.0, 1.0, 0.03, 0.02, 0.015, 0.03)
+"""Where a calibration starts."""
+
+_MOST_LIQUIDS = 3
+_COLDEST_TIE_LINE = 150.0  # K
+_LARGEST_HEAT = 2e4  # J/mol
+_TRACE_POINTS = 10
+
+
+def learnable(points: Points) -> Points:
+    """The points that the layer learns from, with the groups that it corrects.
+
+    Their compounds need a structure and sound vapour pressures. A binary has two liquids at one
+    temperature, so a set with more distinct ones is the edge of a ternary under a wrong label.
+    Heats of dissolving a solid, and pressures in the place of a temperature, are left out too.
+    """
+    compounds = {}
+    for key, compound in points.compounds.items():
+        try:
+            if compound.smiles and compound.inchikey == key:
+                compounds[key] = with_usual_groups(compound, points.scheme)
+        except CompoundError:
+            continue
+    frame = points.frame
+    tenths = np.floor(10 * frame.x1[frame.kind == "lle"])
+    liquids = tenths.groupby([frame.pair, frame.reference, frame.T_K]).transform("nunique")
+    mislabelled = (liquids > _MOST_LIQUIDS).groupby([frame.pair, frame.reference]).transform("mean")
+    reached = frame[list(COMPONENTS)].isin([*compounds, ""]).all(axis="columns")
+    keep = reached & ~frame.doubtful_psat & ~(mislabelled.reindex(frame.index) > 0.8)
+    too_cold = (frame.kind == "lle_ternary") & (frame.T_K < _COLDEST_TIE_LINE)
+    keep &= ~too_cold & ~(frame.hE_J_mol.abs() > _LARGEST_HEAT)
+    return replace(points.where(keep), compounds=compounds)
+
+
+def records_of(points: Points, pairs: Pairs) -> Records:
+    """What was measured of each of the `pairs`, alone or with a third compound."""
+    frame = points.frame
+    # A set that names no article is credited to its collection.
+    by_article = frame.reference.str.startswith("10.") | (frame.origin == "user")
+    frame = frame.assign(source=frame.reference.where(by_article, frame.origin))
+    found = frame.groupby(["pair", "kind", "source"]).T_K.agg(["size", "min", "max"]).reset_index()
+    keys = pairs.molecules.keys[pairs.ends].tolist()
+    place = {tuple(couple): row for row, couple in enumerate(keys)}
+    found["pair"] = [
+        [place[couple] for couple in combinations(unit.split(" | "), 2) if couple in place]
+        for unit in found.pair
+    ]
+    found = found[found.pair.map(len) > 0].explode("pair")
+    kinds = (np.intp, object, object, np.int64, np.float32, np.float32)
+    return Records(*(found[name].to_numpy(kind) for name, kind in zip(found, kinds, strict=True)))
+
+
+def train_layer(
+    base: Table,
+    points: Points,
+    settings: LayerSettings,
+    seed: int = 0,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Layer:
+    """The posterior of what `base` misses at these points. Its intervals are not yet calibrated."""
+    points = learnable(points)
+    if not len(points):
+        raise InputError("there is no measurement of compounds whose structures are known")
+    report = progress or (lambda stage, done, total: None)
+    summaries = summarise(base, points)
+    learned = learn(summaries, settings, seed, partial(report, "learning how molecules relate"))
+    liquids = one_liquids(base, points, summaries.design.pairs)
+    design, weights, own = condition(
+        learned, summaries, liquids, settings.layer_rounds, partial(report, "completing the pairs")
+    )
+    stretches = np.array_split(learned.losses, min(_TRACE_POINTS, len(learned.losses)))
+    facts: dict[str, Any] = {
+        "settings": asdict(settings),
+        "systems": pd.Series(points.frame.groupby("kind").system.nunique()).to_dict(),
+        "equations": len(design),
+        "noise": dict(zip(SOURCES, learned.noise.round(3).tolist(), strict=True)),
+        "loss": [round(float(stretch.mean()), 3) for stretch in stretches],
+    }
+    # Rounded as the file keeps them, so that a saved layer predicts the same.
+    return Layer(
+        learned.prior,
+        replace(design, slopes=design.slopes.astype(np.float16).astype(float)),
+        weights.astype(np.float32).astype(float),
+        own.astype(np.float16).astype(float),
+        UNCALIBRATED,
+        np.array([points.compounds[key].name for key in design.pairs.molecules.keys.tolist()]),
+        records_of(points, design.pairs),
+        facts,
+    )
