@@ -10,14 +10,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.text import Annotation, Text
-from thermo.unifac import UF2IP, UFIP, UNIFAC, UNIFAC_subgroup
+from thermo.unifac import DOUFIP2016, UF2IP, UFIP, UNIFAC, UNIFAC_subgroup
 
 import mcm
 import unifac
 from mcm import plots
 from mcm.plots.feature_map import principal_plane
-from mcm.plots.group_names import FAMILIES
+from mcm.plots.group_names import families
 from mcm.scoring.two_groups import main_group_sizes
+from unifac.schemes import DORTMUND, ORIGINAL
 
 PNG = b"\x89PNG"
 
@@ -114,8 +115,25 @@ def test_command_compares_as_text_and_json(cli):
     assert cli("compare", "public", "nothing").status == 2
 
 
-def test_every_main_group_is_in_one_family():
-    assert sorted(m for family in FAMILIES.values() for m in family) == list(range(1, 51))
+@pytest.mark.parametrize("scheme", [ORIGINAL, DORTMUND], ids=lambda scheme: scheme.name)
+def test_every_main_group_is_in_one_family(scheme):
+    assert sorted(m for family in families(scheme).values() for m in family) == [*scheme.completed]
+
+
+def test_tables_of_modified_unifac_are_compared_by_all_their_coefficients(tmp_path):
+    values = DORTMUND.published.coefficients.copy()
+    values[1, 0, DORTMUND.position[52]] += 0.1
+    comparison = mcm.compare("dortmund", unifac.Table("mine", values, scheme=DORTMUND))
+    assert comparison.worst()[["m", "n"]].to_numpy().tolist() == [[1, 52]]
+    assert "52 ACS (thiophene)" in repr(comparison)
+    assert cells(comparison.plot())[0, DORTMUND.position[52]] == comparison.worst().difference[0]
+    with pytest.raises(unifac.InputError, match="mcm evaluate --table public --table dortmund"):
+        mcm.compare("public", "dortmund")
+
+
+def test_the_matrix_of_modified_unifac_shows_the_energy_at_room_temperature():
+    a, b, c = DOUFIP2016[5][7]
+    assert cells(plots.matrix("dortmund"))[4, 6] == pytest.approx(a + b * 298.15 + c * 298.15**2)
 
 
 def test_the_matrix_has_m_in_rows_and_leaves_gaps_blank():

@@ -7,12 +7,13 @@ import pytest
 
 import mcm
 import unifac
-from mcm.evaluation.validation import SystemValidation
+from mcm.evaluation.cross_validation import SystemValidation, cross_validate
 from mcm.inference import fitting
 from mcm.inference.training import Recipe
 from mcm.measurements.points import usable_points
 from mcm.scoring.two_groups import pair_distances
 from unifac.errors import ConvergenceError
+from unifac.schemes import DORTMUND
 
 # Short fits with a lax verdict, where a test is about who sees what and not about the scores.
 QUICK = {"steps": 100, "tolerance": 100, "draws": 10, "rank": 2}
@@ -39,7 +40,9 @@ def validate_watched(measurements, *arguments, **settings):
 
     def watched(recipe, points, progress=None):
         trained = train(recipe, points, progress)
-        fits.append(SimpleNamespace(published=recipe.published, points=points, a=trained.a))
+        fits.append(
+            SimpleNamespace(published=recipe.published.a, points=points, a=trained.table().a)
+        )
         return trained
 
     with pytest.MonkeyPatch.context() as patch:
@@ -81,7 +84,12 @@ def test_the_papers_model_recovers_pairs_better_than_zeros(by_pairs):
 
 
 def systems_of(frame):
-    return set(zip(frame.kind, frame.system, strict=True))
+    """Pairs of compounds, whatever the kind and the order, read from the points themselves."""
+    return set(pairs_in(frame))
+
+
+def pairs_in(frame):
+    return list(map(frozenset, zip(frame.component1, frame.component2, strict=True)))
 
 
 def assert_predicted_by(fit, points, measurements):
@@ -102,7 +110,7 @@ def test_each_system_is_scored_once_by_a_fit_that_did_not_see_it(by_systems, few
     unseen = [systems_of(points) - systems_of(fit.points.frame) for fit in fits[:5]]
     assert sum(map(len, unseen)) == len(set.union(*unseen)) == len(systems_of(points))
     for fit, systems in zip(fits, unseen, strict=False):
-        own = pd.MultiIndex.from_frame(points[["kind", "system"]]).isin(systems)
+        own = [pair in systems for pair in pairs_in(points)]
         assert_predicted_by(fit, points[own], few)
 
 
@@ -111,6 +119,28 @@ def test_gaps_are_scored_by_a_fit_that_saw_no_gap_system(by_gaps, few):
     (blind,) = [fit for fit in fits if not fit.points.frame.gap.any()]
     assert_predicted_by(blind, result.evaluation.points.query("table == 'filled'"), few)
     assert set(result.summary.subset) == set(result.coverage.subset) == {"gap"}
+
+
+def test_each_molecule_is_missing_from_the_fit_that_predicts_it(few):
+    some = few.where((few.frame.kind == "gamma_inf") | (few.frame.index % 20 == 0))
+    result, fits = validate_watched(some, "refit", "molecules", **QUICK)
+    points = result.evaluation.points.query("table == 'refit'")
+    assert len(points) == len(usable_points(some))
+    for fold, fit in enumerate(fits):
+        own, seen = points[points.fold == fold], frozenset().union(*pairs_in(fit.points.frame))
+        assert not any(pair <= seen for pair in pairs_in(own))
+        assert_predicted_by(fit, own, few)
+
+
+def test_any_model_is_scored_beside_the_rivals_of_its_scheme(few):
+    points = usable_points(few.where(few.frame.kind == "gamma_inf"), scheme=DORTMUND)
+    own = unifac.load_table("dortmund2")
+    result = cross_validate("own", lambda split: own, points, "systems", folds=[1])
+    medians = result.evaluation.common.set_index("table")["median"]
+    assert list(medians.index) == ["own", "zero", "dortmund", "dortmund2"]
+    assert medians["own"] == medians["dortmund2"] != medians["dortmund"] == medians["zero"]
+    assert set(result.evaluation.points.fold) == {1}
+    assert result.coverage.empty
 
 
 def test_the_rivals_are_scored_on_the_same_systems(by_systems, few):
@@ -127,10 +157,10 @@ def test_intervals_cover_about_their_level_even_after_a_short_fit(by_systems):
 
 def test_coverage_counts_points_and_the_width_ratio_compares_quarters():
     intervals = pd.DataFrame(
-        {"system": list("abcd"), "error": [-6, 1, 2, 3], "scale": [9, 2, 1, 3]}
-    ).assign(kind="vle", gap=True, level=[0.95, 0.9, 0.1, 0.5])
+        {"system": list("abcd"), "error": [-6, 1, 2, 3], "half_width": [9, 2, 1, 3]}
+    ).assign(kind="vle", subset="gap", level=[0.95, 0.9, 0.1, 0.5])
     coverage = SystemValidation("refit", "gaps", None, intervals).coverage
-    assert coverage.to_numpy().tolist() == [["vle", "gap", 4, 0.75, 3.0]]
+    assert coverage.to_numpy().tolist() == [["vle", "gap", 4, 0.75, 3.0, 2.5]]
 
 
 def test_the_plots_show_the_figures_of_the_tables(by_pairs, by_systems):
@@ -174,7 +204,7 @@ def test_the_command_and_a_sweep_agree(cli, few, monkeypatch):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["--hold-out", "compounds"], "pairs, systems, gaps"),
+        (["--hold-out", "compounds"], "pairs, systems, gaps, molecules"),
         (["--model", "public"], "paper, filled, refit"),
         (["--set", "rnak=2"], "no setting 'rnak'"),
         (["--jobs", "0"], "at least 1"),

@@ -19,7 +19,7 @@ from unifac.support.units import mole_fractions
 
 _TRUST = 0.05
 """The uncertainty of a good ln p_sat."""
-_CONTRADICTION, _DOUBT = 12.0, 5.0
+_CONTRADICTION, _DOUBT = 9.0, 5.0
 """How much the cost of a smooth fit must fall when the pure vapour pressures are set free."""
 _MOST_ATTRACTION = 12.0
 """No mixture of molecules has ln gamma below -12 (1 - x)^2."""
@@ -81,10 +81,10 @@ class _Trial:
         broken = (why for why, hit in bounds.items() if hit.mean() >= 1 / 3)
         return next(broken, "")
 
-    def fit(self, *end_spreads: Floats, use_y: bool = True) -> Smoothed:
+    def fit(self, *end_spreads: Floats, use_y: bool = True, start: float = 0.0) -> Smoothed:
         """A smooth liquid through the points of a binary."""
         data = VleSet(self.T, self.p, self.x[:, 0], self.y[:, 0], self.ln_p_sat, self.vapor)
-        return smoothed(data, *end_spreads, use_y=use_y)
+        return smoothed(data, *end_spreads, use_y=use_y, start=start)
 
 
 def _spread(curve: VaporPressureCurve, T: float, p_sat: float) -> float:
@@ -125,6 +125,11 @@ def _judged(reading: Reading) -> tuple[Findings, float]:
 
 def _judge_binary(trial: _Trial, found: Findings) -> float:
     trusting, free = trial.fit(trial.spreads), trial.fit()
+    if trusting.cost - free.cost > _DOUBT:
+        # A trace of oil in water can make all the pressure, which a search from ideal misses.
+        others = (trial.fit(trial.spreads, start=start) for start in (3.0, 8.0, 13.0))
+        trusting = min(trusting, *others, key=lambda fit: fit.cost)
+        free = min(free, trusting, key=lambda fit: fit.cost)
     near = trial.x.max(axis=0) >= _NEARLY_PURE
     found.ends = tuple(np.where(near, np.exp(free.ends), np.nan))
     if (gain := trusting.cost - free.cost) > _DOUBT:

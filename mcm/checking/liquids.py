@@ -25,7 +25,9 @@ def check_temperatures(data: DataSet, found: Findings) -> None:
     where = "above the critical temperature" if hottest < T else "far below the melting point"
     found.note(IMPOSSIBLE, f"there is no liquid at {T:.1f} K, {where} of every component")
     if not found.remedy and coldest <= T + (-CELSIUS if hottest < T else CELSIUS) <= hottest:
-        found.remedy = f"T may be in {'K, not in °C' if hottest < T else '°C, not in K'}"
+        found.remedy = (
+            f"the temperatures may be in {'K, not in °C' if hottest < T else '°C, not in K'}"
+        )
 
 
 def _scatter_about_line(T: Floats, values: Floats) -> float:
@@ -40,10 +42,12 @@ def check_liquid(data: DataSet) -> Findings:
     if data.kind == "gamma_inf":
         found.scatter = _scatter_about_line(points["T_K"], np.log(points["gamma_inf"]))
         if found.scatter > _SCATTERED_GAMMA:
-            found.note(DOUBTFUL, f"ln gamma scatters by {found.scatter:.2f} about a curve in 1/T")
+            found.note(
+                DOUBTFUL, f"the values scatter by {found.scatter:.2f} in ln gamma about a curve"
+            )
     if (enthalpy := np.median(np.abs(points["hE_J_mol"]))) > _LARGEST_ENTHALPY:
         found.note(IMPOSSIBLE, f"{enthalpy / 1e3:.0f} kJ/mol is too much for an excess enthalpy")
-        found.remedy = "hE may be in J/mol, not in kJ/mol"
+        found.remedy = "the values may be in J/mol, not in kJ/mol"
     if (points["T_K"] > points["Tm_K"] + 5).any():
-        found.note(DOUBTFUL, f"{data.names[0]} is said to be solid above its melting point")
+        found.note(DOUBTFUL, f"a point lies above the melting point of {data.names[0]}")
     return found

@@ -96,13 +96,15 @@ def checked_sets(panels: Sequence[Panel], table: str, total: int) -> Figure:
     """A panel for each set. Measured VLE should run towards the squares of the pure liquids."""
     columns = min(len(panels), 2)
     rows = -(-len(panels) // columns)
-    figure = new_figure(5.2 * columns + 1, 3.7 * rows + 0.6)
+    figure = new_figure(5.2 * columns + 1, 4.2 * rows + 0.6)
     for number, panel in enumerate(panels, 1):
         axes = figure.add_subplot(rows, columns, number)
         (_boiling if panel.kind == "vle" else _liquid)(axes, panel, table)
         axes.set_title(literal(textwrap.fill(panel.title, 60)), fontsize=10)
         if axes.lines:
-            axes.legend(fontsize=8)
+            axes.legend(
+                fontsize=8, ncols=2, frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.17)
+            )
     if total > len(panels):
         figure.suptitle(f"The {len(panels)} data sets with the gravest verdicts, of {total}")
     return figure

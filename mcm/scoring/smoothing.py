@@ -67,8 +67,13 @@ class Smoothed:
 
 
 @np.errstate(all="ignore")
-def smoothed(data: VleSet, end_spreads: Floats = FREE_ENDS, use_y: bool = True) -> Smoothed:
-    """The most probable liquid. `end_spreads` (2,) are the uncertainties of both ln p_sat."""
+def smoothed(
+    data: VleSet, end_spreads: Floats = FREE_ENDS, use_y: bool = True, start: float = 0.0
+) -> Smoothed:
+    """The most probable liquid. `end_spreads` (2,) are the uncertainties of both ln p_sat.
+
+    The search begins with a symmetric liquid whose ln gamma at infinite dilution is `start`.
+    """
     terms = _terms(data.x1, np.median(data.T) / data.T - 1)
     terms = np.dstack([terms, np.tile(np.diag(end_spreads), (len(terms), 1, 1))])
     ln_x, measured = np.log(np.column_stack([data.x1, 1 - data.x1])), np.log(data.p)
@@ -92,7 +97,8 @@ def smoothed(data: VleSet, end_spreads: Floats = FREE_ENDS, use_y: bool = True) 
         prior = np.diag(np.append(1 / np.hypot(1, coefficients[:count]), [1, 1]))
         return np.vstack([slopes / (noise * np.hypot(1, misses))[:, None], prior])
 
-    found = leastsq(residuals, np.zeros(count + 2), Dfun=jacobian, full_output=True, ftol=1e-4)[0]
+    first = np.append(start / _SPREADS[0], np.zeros(count + 1))
+    found = leastsq(residuals, first, Dfun=jacobian, full_output=True, ftol=1e-4)[0]
     ln_p, y, _ = predicted(found)
     ends = end_spreads * found[count:]
     cost = float(np.square(residuals(found)).sum())
