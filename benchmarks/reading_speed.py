@@ -149,7 +149,7 @@ def refuses_oversized(folder: Path) -> bool:
 
 
 def main(forms: list[str]) -> int:
-    """The status is 1 if a cost grows too fast, workbooks are slow, or an oversized file is read."""
+    """The status is 1 if a cost grows too fast, xlsx is slow, or an oversized file is read."""
     missed, times = [], {}
     for form in forms or ["csv", "csv.gz", "frame", "xml", "xlsx", "limits"]:
         with tempfile.TemporaryDirectory() as name:

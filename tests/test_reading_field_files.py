@@ -144,6 +144,7 @@ REFUSED = {
     "nothing stands above its numbers": (ROWS, BARE),
     "no table has a column 'Temp'": (TITLE + "x,y,T/C\n" + ROWS, {"columns": {"Temp": "C"}}),
     "the meaning is not like": (TITLE + "x,y,T\n" + ROWS, {"columns": {"T": "hot"}}),
+    "unknown unit 'psig'.*=ignore": ("x,T/C,p (psig)\n0.3,90,8\n", BARE),
     "two or three compounds": ("x,y,T/C\n" + ROWS, {"system": "methanol"}),
     "not between 90 and 1000 K": ("x,p/bar\n0.3,1\n", SYSTEM | {"T": 25}),
     r"unclear whose fraction.*--column 'x1=x\(methanol\)'": (
@@ -227,6 +228,14 @@ def test_a_diagram_supplies_its_compounds_and_condition_but_yields_to_the_file(s
 def test_what_was_supplied_is_recorded_with_the_file(saved):
     found = mcm.read_measurements(saved("x,y,T\n" + ROWS), columns={"T": "C"}, **BARE)
     assert found.inputs[0]["supplied"] == SYSTEM | {"p": 101325, "columns": {"T": "C"}}
+
+
+def test_the_command_line_takes_the_options_before_or_after_a_file(cli, saved):
+    path = saved("x1,y1,T\n" + ROWS)
+    flags = ["--p", "1atm", "--column", "T=C", "--table", "public", "--json"]
+    assert cli("evaluate", "--system", "methanol", "water", path, *flags).json()["summary"]
+    result = cli("evaluate", path, "--column", "T")
+    assert result.status == 2 and "NAME=MEANING" in result.err
 
 
 def test_a_frame_takes_the_same_options():

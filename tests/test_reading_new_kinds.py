@@ -106,6 +106,13 @@ def test_every_kind_survives_a_frame():
     pd.testing.assert_frame_equal(again.frame, few.frame)
 
 
+def test_a_frame_without_the_ternary_columns_still_makes_measurements(read):
+    found = read("solute,solvent,T_K,gamma_inf\nethanol,water,298,3.8")
+    own = mcm.Measurements(found.frame.loc[:, :"benchmark"].assign(batch=7), found.compounds)
+    points = usable_points(mcm.Measurements.concat([own, own])).frame
+    assert points[["batch", "origin"]].values.tolist() == [[7, "user"]] * 2
+
+
 def test_the_bundled_data_are_whole():
     counts = mcm.bundled_measurements().frame.kind.value_counts()
     assert counts[["lle_ternary", "vle_ternary", "solubility"]].tolist() == [16662, 4081, 2549]

@@ -82,7 +82,8 @@ class Reading:
         system = [*self.system, *filter(None, [self.third])] if self.system else shown
         columns = {name: meaning for name, _, meaning in pairs}
         supplied = Supplied.of(system, self.T or T, self.p or p, columns, self.skip_bad_rows)
-        supplied = replace(supplied, is_diagram=shown is not None)
+        if shown is not None:
+            supplied = replace(supplied, is_diagram=True, is_system_stated=bool(self.system))
         options = self.components, self.encoding, self.decimal, self.sheet
         return read_supplied(list(paths), supplied, *options)
 

@@ -103,6 +103,10 @@ class Measurements:
     inputs: tuple[dict[str, Any], ...] = ()
     structures: Mapping[str, Compound] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        if absent := {name: default for name, default in COLUMNS.items() if name not in self.frame}:
+            object.__setattr__(self, "frame", self.frame.assign(**absent))
+
     def __len__(self) -> int:
         return len(self.frame)
 
@@ -127,7 +131,7 @@ class Measurements:
         unusable = {key: why for part in parts for key, why in part.unusable.items()}
         structures = {key: c for part in reversed(parts) for key, c in part.structures.items()}
         return Measurements(
-            joined([with_all_columns(part.frame) for part in parts]),
+            joined([part.frame for part in parts]),
             compounds,
             {key: why for key, why in unusable.items() if key not in compounds},
             pd.concat([part.skipped for part in parts], ignore_index=True),

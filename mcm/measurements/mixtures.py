@@ -77,12 +77,14 @@ class Roster:
         if not given or len(own) == 1:
             return supplied | own, is_numbered
         if not is_whole:
-            if section.supplied.is_diagram and any(not found.name for _, found in self.columns):
+            if not section.supplied.is_system_stated and any(
+                not found.name for _, found in self.columns
+            ):
                 name = (first := self.naming.find(given[0]).compound) and first.name
                 warn(f"{section.sheet.label} names no compounds; component 1 is taken as {name}")
             return supplied, is_numbered
         keys, wanted = self._keys(list(own.values())), self._keys(given)
-        if keys == wanted or section.supplied.is_diagram or not section.title.components:
+        if keys == wanted or not (section.supplied.is_system_stated and section.title.components):
             return own, is_numbered
         is_reordered = set(keys) == set(wanted) and not is_numbered
         used = "--system gives their order" if is_reordered else "that holds, not --system"
@@ -119,7 +121,7 @@ class Roster:
         is_bare = [found.bare for _, found in self.columns if found.of == "1"]
         supplied = self.section.supplied
         is_settled = (
-            not any(is_bare) if is_numbered else supplied.system and not supplied.is_diagram
+            not any(is_bare) if is_numbered else supplied.system and supplied.is_system_stated
         )
         said = [each for each in said if each[0] or not is_settled]
         if not (second := [words for number, _, words in said if number != "1"]):

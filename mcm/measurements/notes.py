@@ -1,4 +1,7 @@
-"""Whose fraction a bare `x` is, where words around the table say so."""
+"""Whose fraction a bare `x` is, where words around the table say so.
+
+The patterns work on text in which `<1>` and `<2>` stand for the two compounds.
+"""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -15,7 +18,8 @@ _PAIR = re.compile(r"<[12]> ?(?:\([12]\))? ?(?:[-+/&]|and|with) ?<[12]>(?! ?\(1\
 _CLEAR = re.compile(
     r"(?i)(?:(?:frac\w*|%|cent|compositions?|concentrations?)(?: of| for|:)?|\b[xyw]1? ?[(=:]?"
     r"|\b1 ?[=:]|refer\w* to|respect to|terms of|based on"
-    r"|(?:is|are)(?: for|(?: those| that)? of)?) ?<.>|<.> ?\(?(?:mol|mass|weight|wt|frac|liq|vap|basis|1\))"
+    r"|(?:is|are)(?: for|(?: those| that)? of)?) ?<.>"
+    r"|<.> ?\(?(?:mol|mass|weight|wt|frac|liq|vap|basis|1\))"
 )
 _UNNAMED = re.compile(
     r"(?i)volatile|\b(?:light|heav|low.?boil|high.?boil)|\b(?:second|latter) comp"

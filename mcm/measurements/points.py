@@ -20,7 +20,6 @@ from mcm.measurements.collection import (
     Measurements,
     fraction_columns,
     keys_in,
-    with_all_columns,
 )
 from mcm.measurements.naming import CANNOT_BUILD, further_compounds
 from unifac.compounds import Compound, find_compound
@@ -56,9 +55,6 @@ class Batch:
     def second(self) -> Compound:
         """Component 2."""
         return self.compounds[1]
-
-
-PairBatch = Batch
 
 
 @dataclass(frozen=True, eq=False)
@@ -216,8 +212,8 @@ def usable_points(
     the benchmark, and the liquid must be a mixture. VLE needs all vapour pressures, so no compound
     may be above its critical temperature. A solubility needs the solid's melting properties.
     """
-    frame = with_all_columns(measurements.frame)
-    compounds = _in_scheme(replace(measurements, frame=frame), scheme, nearest)
+    frame = measurements.frame.reset_index(drop=True)
+    compounds = _in_scheme(measurements, scheme, nearest)
     main_groups = {key: scheme.main_groups_of(found.groups) for key, found in compounds.items()}
     # What depends on the components alone is worked out once for each of their combinations.
     codes, combined = pd.MultiIndex.from_frame(frame[list(COMPONENTS)]).factorize()

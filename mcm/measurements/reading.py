@@ -124,8 +124,9 @@ def read_supplied(
         count = frame[list(COMPONENTS)].isin(list(unusable)).any(axis=1).sum()
         reasons = [f"{reader.naming.places[key]}: {why}" for key, why in unusable.items()]
         warn(
-            f"{count} of {len(frame)} points have a compound that cannot be used (--components "
-            "takes your own groups or names):\n  " + _some(reasons, "\n  ")
+            f"{count} of {len(frame)} points have a compound that cannot be used with subgroups "
+            "(hybrid needs only its structure; --components takes your own groups or names):\n  "
+            + _some(reasons, "\n  ")
         )
     skipped = pd.DataFrame(reader.skipped + reader.bad, columns=list(SKIPPED_COLUMNS))
     # A list of compounds holds no measurement, so it is recorded with the files that it explains.

@@ -35,7 +35,8 @@ def _meaning(name: str, meaning: str) -> str:
 class Supplied:
     """`system` names the compounds, `values` has T in K and p in Pa, `columns` their meanings.
 
-    Those of a diagram (`is_diagram`) are not claims about the files, so files may differ.
+    The values of a diagram (`is_diagram`) are no claim about the files, so these may differ. Nor is
+    its system, unless `is_system_stated`.
     """
 
     system: tuple[Any, ...] = ()
@@ -43,6 +44,7 @@ class Supplied:
     columns: Mapping[str, str] = field(default_factory=dict)
     skip_bad_rows: bool = False
     is_diagram: bool = False
+    is_system_stated: bool = True
     unmatched: set[str] = field(default_factory=set)
     """The keys of `columns` that no header has had so far."""
 

@@ -60,16 +60,14 @@ class _Table(Quantities):
         section, columns = self.section, self.columns[role]
         if not columns:
             for column, found in section.columns(role, doubtful=True):
-                if role not in section.supplied.values:
-                    flag = quantities.as_flag(self.block, column, "MEANING")
-                    return section.error(f"it {found.doubt}; if that is wrong, give {flag}", column)
+                flag = quantities.as_flag(self.block, column, "ignore")
+                return section.error(f"it {found.doubt}; give its meaning, or {flag}", column)
             if role in self.constants:
                 return None
             if role == "p" and section.columns("gamma") and not self.columns["y"]:
                 return section.error("gamma at a finite composition is not read; give p, T and x")
-            hint = (
-                _OTHER_KINDS if role == "p" and self.columns["x"] and not self.columns["y"] else ""
-            )
+            may_be_other = role == "p" and self.columns["x"] and not self.columns["y"]
+            hint = _OTHER_KINDS if may_be_other else ""
             noun = _NOUNS.get(role, "activity coefficient")
             return section.error(f"no column gives the {noun}; {_REMEDIES[role]}{hint}")
         if role in UNITS and not any(found.unit for _, found in columns):
@@ -117,9 +115,8 @@ class _Table(Quantities):
             if kind not in ("vle", "lle"):
                 narrow(kind, ~is_ternary, f"{kind} is read for two components only")
             for count, mask in ((2, masks[kind] & ~is_ternary), (3, masks[kind] & is_ternary)):
-                for frame in (
-                    self._points(kind, self.block.take(mask), count, default) if mask.any() else ()
-                ):
+                if mask.any():
+                    frame = self._points(kind, self.block.take(mask), count, default)
                     yield self._whole(frame, passed) if count == 3 else frame
         used = np.any(list(masks.values()), axis=0)
         self.block.take(used).warn_of_short_rows(at for at, _ in chain(*self.columns.values()))
@@ -128,7 +125,7 @@ class _Table(Quantities):
 
     def _whole(self, frame: pd.DataFrame, passed: list[tuple[object, str]]) -> pd.DataFrame:
         """Those ternary points that have two fractions of each liquid, and a tie line both ends."""
-        is_whole = frame.x1.notna() & (frame.get("x1_other", frame.x1).notna())
+        is_whole = frame.x1.notna() & ((frame.kind == "vle_ternary") | frame.x1_other.notna())
         for position in frame.index[~is_whole]:
             reason = "three components need two fractions of each liquid, and LLE both liquids"
             passed.append((self.section.sheet.row_numbers[position], reason))
@@ -191,25 +188,23 @@ class _Table(Quantities):
             labels["fold"] = folds.astype(int)
         return labels
 
-    def _points(self, kind: str, block: Block, count: int, default: str) -> Iterator[pd.DataFrame]:
+    def _points(self, kind: str, block: Block, count: int, default: str) -> pd.DataFrame:
         T, p = self._state("T", block), self._state("p", block, needed=kind == "vle")
         mixtures = self.roster.mixtures(block, count)
         points = {"kind": kind + "_ternary" * (count == 3), "T_K": T, "p_Pa": p}
-        points |= self._labels(block, default) | dict(
-            zip(COMPONENTS, mixtures.keys.T, strict=False)
-        )
+        points |= self._labels(block, default)
+        points |= zip(COMPONENTS, mixtures.keys.T, strict=False)
         if kind == "gamma_inf":
-            swapped = dict(zip(COMPONENTS, mixtures.keys.T[::-1], strict=False))
-            for which, gamma in self._gammas(block):
-                own = points | {"x1": 0.0, "gamma_inf": gamma} | (swapped if which == "2" else {})
-                yield pd.DataFrame(own, index=block.positions)[np.isfinite(gamma)]
-            return
+            frame = pd.DataFrame(points | {"x1": 0.0}, index=block.positions)
+            swapped = frame.assign(component1=frame.component2, component2=frame.component1)
+            both = {"1": frame, "2": swapped}
+            each = (both[which].assign(gamma_inf=gamma) for which, gamma in self._gammas(block))
+            return pd.concat(each).dropna(subset="gamma_inf")
         x, *others = (mixtures.fractions(columns) for columns in self.liquids)
-        phases = {"x": x}
-        if others or kind == "lle":
-            # A tie line with one end is a point of the binodal, whichever end it is.
-            other = others[0] if others else x * np.nan
-            phases = {"x": np.where(np.isnan(x), other, x), "x_other": other + 0 * x}
+        other = others[0] if others else np.full_like(x, np.nan)
+        # A tie line with one end is a point of the binodal, whichever end it is.
+        lone = np.isnan(x)
+        phases = {"x": np.where(lone, other, x), "x_other": np.where(lone, np.nan, other)}
         if kind == "vle":
             phases["y"] = self._vapour(mixtures)
         elif kind == "lle":
@@ -219,11 +214,9 @@ class _Table(Quantities):
         else:
             points["hE_J_mol"] = self._state("hE", block)
         for phase, fractions in phases.items():
-            points |= zip(
-                fraction_columns(phase, 3 if count == 3 else 1), fractions.T, strict=False
-            )
-        frame = pd.DataFrame(points, index=block.positions)
-        yield frame.filter(regex="^(?!.*_other)") if kind != "lle" and count == 3 else frame
+            columns = fraction_columns(phase, 3 if count == 3 else 1)
+            points |= zip(columns, fractions.T, strict=False)
+        return pd.DataFrame(points, index=block.positions)
 
     def _vapour(self, mixtures: Mixtures) -> Floats:
         if not self.columns["y"]:
