@@ -143,7 +143,7 @@ def _pair_differences(a: Table, b: Table) -> pd.DataFrame:
     with np.errstate(all="ignore"):
         difference = pair_distances(one.coefficients, other.coefficients, scheme)[cells]
     # A spreadsheet keeps 15 digits, and that rounding is no difference.
-    equal = np.isclose([one.a, one.b, one.c], [other.a, other.b, other.c], 1e-13, 0).all(axis=0)
+    equal = np.isclose(one.coefficients, other.coefficients, rtol=1e-13, atol=0).all(axis=0)
     equal = equal & equal.T
     frame = pd.DataFrame({"m": scheme.numbers[rows], "n": scheme.numbers[columns]})
     dilute = {"a": dilute_ln_gamma(a), "b": dilute_ln_gamma(b)}
