@@ -2,9 +2,9 @@
 
 python benchmarks/partitioning.py [--intervals] [TABLE...]
 
-The measurements are found through MCM_SHARED. A fitted table has not seen these values, but it may
-have seen other measurements of the same compounds with water or octanol, so the compounds that have
-none are also scored apart. `--intervals` prints instead how often the 90 % intervals hold them.
+The measurements are found through MCM_SHARED. A fitted table may have seen these solubilities, or
+other measurements of the same compounds with water or octanol, so those are counted.
+`--intervals` prints instead how often the 90 % intervals hold them.
 """
 
 import os
@@ -18,17 +18,18 @@ import pandas as pd
 import unifac
 from mcm.measurements.bundled import bundled_measurements
 
-TABLES = ("public", "paper", "filled", "refit", "unifac2")
+TABLES = ("public", "paper", "filled", "refit", "hybrid", "unifac2", "dortmund", "dortmund-refit")
+OUTSIDE = ("gamma_inf_brouwer2021", "gamma_inf_derived", "vle_kdb")
 TARGETS = {"solubility": 0.52, "Kow": 0.47}
 UNCORRECTED_FAMILIES = ("n-alkanes", "n-alcohols")
 
 
 def measured_partners(shared: Path) -> dict[str, set[str]]:
     """The compounds that any possible training file pairs with each solvent of a quantity."""
-    brouwer = pd.read_csv(shared / "data" / "outside" / "gamma_inf_brouwer2021.csv.gz")
-    bundled = bundled_measurements().frame
-    pairs = set(zip(bundled.component1, bundled.component2, strict=True))
-    pairs |= set(zip(brouwer.solute_inchikey, brouwer.solvent_inchikey, strict=True))
+    outside = shared / "data" / "outside"
+    frames = [bundled_measurements().frame.filter(regex="^component")]
+    frames += (pd.read_csv(outside / f"{name}.csv.gz").filter(like="inchikey") for name in OUTSIDE)
+    pairs = {tuple(row) for frame in frames for row in frame.drop_duplicates().to_numpy()}
     water, octanol = (
         {key for pair in pairs if solvent.inchikey in pair for key in pair}
         for solvent in map(unifac.find_compound, ("water", "1-octanol"))
@@ -92,18 +93,14 @@ def main(*arguments: str) -> int:
     columns = [
         (quantity, label, chosen)
         for quantity in TARGETS
-        for label, chosen in (
-            ("seven families", corrected),
-            ("of these, unseen", corrected & ~keys.isin(partners[quantity])),
-            ("alkanes, alcohols", ~corrected),
-        )
+        for label, chosen in (("seven families", corrected), ("alkanes, alcohols", ~corrected))
     ]
     saft = scores["GC-PPC-SAFT"]
     header = [
         f"{quantity.capitalize()}: {label} ({saft[quantity][chosen].count()})"
         for quantity, label, chosen in columns
     ]
-    print(f"| RMS error in log10 (bias) | {' | '.join(header)} |\n{'| --- ' * 7}|")
+    print(f"| RMS error in log10 (bias) | {' | '.join(header)} |\n{'| --- ' * 5}|")
     for name, score in scores.items():
         parts = [score[quantity][chosen] for quantity, _, chosen in columns]
         cells = [f"{rms(part):.2f} ({part.mean():+.2f})" if part.count() else "-" for part in parts]
@@ -119,7 +116,7 @@ def main(*arguments: str) -> int:
             f"\n{quantity}: GC-PPC-SAFT {error:.3f}, target at most {target}: "
             f"{'MISSED' if error > target else 'met'}.\n{scored.sum() - len(unseen)} of these "
             f"{scored.sum()} compounds have related measurements among the "
-            f"training data of `filled` and `refit`. Unseen: {', '.join(unseen) or 'none'}."
+            f"training data of the fitted tables. Unseen: {', '.join(unseen) or 'none'}."
         )
     return int(missed)
 
