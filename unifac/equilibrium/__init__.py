@@ -1,9 +1,11 @@
 """Phase equilibria of any model that has `ln_gamma(T, x)`, with no initial guess. K and Pa."""
 
-from unifac.equilibrium.diagram import azeotropes, pxy, txy
+from unifac.equilibrium.azeotropy import azeotropes
+from unifac.equilibrium.diagram import pxy, txy
 from unifac.equilibrium.excess import excess_enthalpy, excess_gibbs
 from unifac.equilibrium.flash_drum import flash
 from unifac.equilibrium.lle import liquid_split
+from unifac.equilibrium.ternary.residue import residue_curves
 from unifac.equilibrium.vle import (
     bubble_pressure,
     bubble_temperature,
@@ -22,5 +24,6 @@ __all__ = [
     "flash",
     "liquid_split",
     "pxy",
+    "residue_curves",
     "txy",
 ]

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from unifac.equilibrium.raoult import Raoult, States, joined
+from unifac.equilibrium.raoult import States, joined
 from unifac.equilibrium.stability import SURELY_CONVEX, binary_fractions, binary_logits
-from unifac.equilibrium.vle import Unknown, saturate
+from unifac.equilibrium.vle import Boiling
 from unifac.errors import ConvergenceError
 from unifac.support.arrays import Floats
 from unifac.support.newton import ln_fractions
@@ -57,34 +57,17 @@ def even_fractions(points: int) -> Floats:
 
 
 @dataclass(frozen=True)
-class BoilingLine:
-    """Bubble points at one `given` pressure or temperature, on a grid of compositions (S, 2).
+class BoilingLine(Boiling):
+    """Bubble points on a grid of compositions (S, 2).
 
     Probes at ever greater dilution are solved with the grid, to show what lies between its points.
     """
 
-    raoult: Raoult
-    unknown: Unknown
-    given: float
     grid: Floats
-
-    def _stable(self, x: Floats) -> States:
-        return saturate(self.raoult, "bubble", self.unknown, np.full(len(x), self.given), x)
-
-    def _unsplit(self, x: Floats, T: Floats | None = None) -> States:
-        """Bubble points of x (S, 2) as single liquids, near T. The stable ones if those fail."""
-        given = np.full(len(x), self.given)
-        if self.unknown == "p":
-            states = self.raoult.unsplit_pressure(given, x)
-            return states if np.isfinite(states.y).all() else self._stable(x)
-        T, found = self.raoult.unsplit_temperature(given, x, T)
-        if not found.all():
-            return self._stable(x)
-        return self.raoult.unsplit_pressure(T, x)._replace(p=given)
 
     @cached_property
     def _unsplit_scan(self) -> States:
-        return self._unsplit(np.vstack([self.grid, _PROBES]))
+        return self.unsplit(np.vstack([self.grid, _PROBES]))
 
     @cached_property
     def gaps(self) -> States:
@@ -97,7 +80,7 @@ class BoilingLine:
         rise = np.r_[np.inf, np.diff(vapor) / np.diff(_logit(_PROBES)), np.inf]
         lowest = (rise[1:-1] < rise[:-2]) & (rise[1:-1] <= rise[2:]) & (rise[1:-1] < SURELY_CONVEX)
         cells = np.flatnonzero(lowest)
-        suspects = self._stable((_PROBES[cells] + _PROBES[cells + 1]) / 2)
+        suspects = self.stable((_PROBES[cells] + _PROBES[cells + 1]) / 2)
         split = suspects.take(suspects.splits).with_liquids(2)
         first = np.ones(len(split.T), dtype=bool)
         first[1:] = split.phases[1:, 0, 0] >= split.phases[:-1, 1, 0]
@@ -151,7 +134,7 @@ class BoilingLine:
             if not wanted.size:
                 break
             T, *x = (np.interp(wanted, known.y[:, 0], column) for column in (known.T, *known.x.T))
-            added = self._with_gaps(self._unsplit(np.column_stack(x), T))
+            added = self._with_gaps(self.unsplit(np.column_stack(x), T))
             states, known = (_in_order(joined([old, added])) for old in (states, known))
         return states
 
@@ -179,7 +162,7 @@ class BoilingLine:
 
         def residual(logit: Floats) -> Floats:
             nonlocal state
-            state = self._unsplit(binary_fractions(logit), state.T)
+            state = self.unsplit(binary_fractions(logit), state.T)
             return np.sign(slope) * (_logit(state.y) - logit)
 
         start = ends[:1] - ln_alpha[:1] / slope

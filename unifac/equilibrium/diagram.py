@@ -6,7 +6,7 @@ import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
@@ -24,16 +24,20 @@ from unifac.support.arrays import Floats, as_level
 if TYPE_CHECKING:
     import pandas as pd
 
+Stability: TypeAlias = Literal["unstable node", "saddle", "stable node"]
+
 MOST_POINTS = 100_000
-_AZEOTROPE_GRID = 51
+AZEOTROPE_GRID = 51
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Azeotrope(Result):
-    """A liquid x (2,) that boils unchanged at T in K and p in Pa.
+    """A liquid x (n,) that boils unchanged at T in K and p in Pa.
 
-    If it is `heterogeneous`, x is the mean of the two liquids `phases` (2, 2), whose shares are
-    `fractions`. It is `minimum_boiling` if its neighbours boil higher.
+    If it is `heterogeneous`, x is the mean of the liquids `phases` (k, n), whose shares are
+    `fractions`. It is `minimum_boiling` if its neighbours of the same components boil higher. Among
+    three components, its `stability` is "unstable node" if residue curves only leave it, "stable
+    node" if they only reach it, and else "saddle".
     """
 
     T: float
@@ -42,18 +46,41 @@ class Azeotrope(Result):
     phases: Floats
     fractions: Floats
     minimum_boiling: bool
-    _diagram: Diagram
+    stability: Stability | None
 
     @property
     def heterogeneous(self) -> bool:
-        """Whether the liquid is split in two."""
+        """Whether the liquid is split."""
         return len(self.phases) > 1
 
     @property
     def kind(self) -> str:
         """What sort of azeotrope this is, in words."""
         extreme = "minimum" if self.minimum_boiling else "maximum"
-        return f"{extreme}-boiling {'hetero' * self.heterogeneous}azeotrope"
+        if self.stability == "saddle" and self.x.all():
+            extreme = "intermediate"
+        words = f"{extreme}-boiling {'hetero' * self.heterogeneous}azeotrope"
+        return f"{words} ({self.stability})" if self.stability else words
+
+    def probability(self) -> float:
+        """The share of the plausible models that have an azeotrope which boils as this one does."""
+        raise NotImplementedError
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each liquid."""
+        import pandas as pd
+
+        columns = {"T_K": self.T, "p_Pa": self.p, "fraction": self.fractions}
+        return pd.DataFrame(columns | self._columns("x", self.phases))
+
+    def _summary(self) -> tuple[str, dict[str, str]]:
+        facts = {"T": f"{self.T:.6g} K", "p": f"{self.p:.6g} Pa", "x": numbers(self.x)}
+        return self.kind.capitalize(), facts
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _OnDiagram(Azeotrope):
+    _diagram: Diagram
 
     def interval(self, level: float = 0.9) -> dict[str, Bounds]:
         """(low, high) of "x", and of "T" or "p", whichever was not given.
@@ -79,22 +106,10 @@ class Azeotrope(Result):
         }
 
     def probability(self) -> float:
-        """The share of the plausible models that have an azeotrope which boils as this one does."""
         return self._diagram._scatter(0.9).share(self._alike)
-
-    def to_frame(self) -> pd.DataFrame:
-        """A row for each liquid."""
-        import pandas as pd
-
-        columns = {"T_K": self.T, "p_Pa": self.p, "fraction": self.fractions}
-        return pd.DataFrame(columns | self._columns("x", self.phases))
 
     def _alike(self, states: States) -> list[float]:
         return [x1 for x1, minimum in azeotropes_among(states) if minimum == self.minimum_boiling]
-
-    def _summary(self) -> tuple[str, dict[str, str]]:
-        facts = {"T": f"{self.T:.6g} K", "p": f"{self.p:.6g} Pa", "x": numbers(self.x)}
-        return self.kind.capitalize(), facts
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,7 +133,8 @@ class Diagram(Saturation):
         found = []
         for state, minimum in self._line.azeotropes():
             T, p, x, _, *liquids = (values[0] for values in state)
-            found.append(Azeotrope(self.mixture, T, p, x, liquids[0], liquids[1], minimum, self))
+            kind = minimum, None
+            found.append(_OnDiagram(self.mixture, T, p, x, liquids[0], liquids[1], *kind, self))
         return found
 
     def azeotrope_probability(self) -> float:
@@ -189,7 +205,7 @@ def _boiling_line(
     mix: ActivityModel, unknown: Unknown, given: float, points: int, vapor: str
 ) -> BoilingLine:
     raoult = Raoult.of(mix, vapor)
-    require_binary(mix, "a diagram, or a search for azeotropes,")
+    require_binary(mix, "a diagram")
     if not isinstance(points, Integral) or not 2 <= points <= MOST_POINTS:
         raise InputError(f"points must be a whole number from 2 to {MOST_POINTS:,}, not {points!r}")
     if unknown == "T":
@@ -199,7 +215,7 @@ def _boiling_line(
     return BoilingLine(raoult, unknown, T, even_fractions(points))
 
 
-def _check_boiling_range(raoult: Raoult, states: States) -> None:
+def check_boiling_range(raoult: Raoult, states: States) -> None:
     """As for bubble points, but a heavy partner may take a component past its critical point."""
     for curve, x in zip(raoult.curves, states.x.T, strict=True):
         beyond = (x > 0) & (x < 1) & np.greater(states.T, curve.T_critical or np.inf)
@@ -221,7 +237,7 @@ def txy(mix: ActivityModel, p: float, points: int = 101, *, vapor: str | None = 
     """
     line = _boiling_line(mix, "T", p, points, vapor := vapor_name(mix, vapor))
     states = line.tie_lines()
-    _check_boiling_range(line.raoult, states)
+    check_boiling_range(line.raoult, states)
     warn_of_pressure(vapor, states.p)
     return Diagram(mix, *states, "bubble", "T", line, vapor=vapor)
 
@@ -234,12 +250,9 @@ def pxy(mix: ActivityModel, T: float, points: int = 101, *, vapor: str | None = 
     return Diagram(mix, *states, "bubble", "p", line, vapor=vapor)
 
 
-def azeotropes(
-    mix: ActivityModel, *, T: float | None = None, p: float | None = None, vapor: str | None = None
+def binary_azeotropes(
+    mix: ActivityModel, unknown: Unknown, given: float, vapor: str
 ) -> list[Azeotrope]:
-    """The azeotropes of a binary at either T in K or p in Pa, by rising x1. There may be none."""
-    if T is not None and p is None:
-        return pxy(mix, T, _AZEOTROPE_GRID, vapor=vapor).azeotropes
-    if p is not None and T is None:
-        return txy(mix, p, _AZEOTROPE_GRID, vapor=vapor).azeotropes
-    raise InputError("give either T in K or p in Pa, as in azeotropes(mix, p=101325)")
+    """Those at the `given` condition, whose range the caller checks."""
+    line = _boiling_line(mix, unknown, given, AZEOTROPE_GRID, vapor)
+    return Diagram(mix, *line.tie_lines(), "bubble", unknown, line, vapor=vapor).azeotropes

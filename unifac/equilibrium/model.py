@@ -52,6 +52,12 @@ def require_binary(model: ActivityModel, what: str) -> None:
         raise InputError(f"{what} needs exactly two components, not {count}")
 
 
+def require_ternary(model: ActivityModel, what: str) -> None:
+    """Refuse a model that is known to have other than three components."""
+    if (count := len(getattr(model, "compounds", ())) or 3) != 3:
+        raise InputError(f"{what} needs exactly three components, not {count}")
+
+
 def one_value(value: ArrayLike, what: str, unit: str) -> float:
     """A single finite number above zero."""
     array = as_positive(value, what, unit)

@@ -123,10 +123,18 @@ class Raoult:
         phases = stable_phases(feeds)
         rows = np.flatnonzero(~found | ((phases.amounts > 0).sum(axis=1) > 1))
         if rows.size:
-            T[rows], split = self._boil_in_layers(feeds[rows], phases[rows], p[rows])
+            layered, split = self._boil_in_layers(feeds[rows], phases[rows], p[rows])
+            T[rows] = layered.T
             phases.widen(split.amounts.shape[1])
             phases[rows] = split
         return self._boiling(feeds, phases, x)._replace(p=p)
+
+    @np.errstate(all="ignore")
+    def bubble_temperature_from(self, near: States, x: Floats) -> States:
+        """The same at the pressures of the states `near`, whose liquids only save time."""
+        feeds = Feeds(Medium(self.ln_gamma), near.T, ln_fractions(x))
+        start = Phases(near.fractions, ln_fractions(near.phases), near.fractions < 0)
+        return self._boiling(*self._boil_in_layers(feeds, start, near.p), x)._replace(p=near.p)
 
     @np.errstate(all="ignore")
     def unsplit_pressure(self, T: Floats, x: Floats) -> States:
@@ -187,8 +195,8 @@ class Raoult:
         ln_p, y = self.over(feeds.T, np.where(x > 0, feeds.plane(phases), -np.inf))
         return States(feeds.T, np.exp(ln_p), x, y, *phases.liquids(x))
 
-    def _boil_in_layers(self, feeds: Feeds, phases: Phases, p: Floats) -> tuple[Floats, Phases]:
-        """Boiling temperatures (S,) of feeds that may split, and their liquids there."""
+    def _boil_in_layers(self, feeds: Feeds, phases: Phases, p: Floats) -> tuple[Feeds, Phases]:
+        """Feeds that may split, moved to their boiling temperatures, and their liquids there."""
 
         def ln_p(T: Floats) -> Floats:
             nonlocal phases
@@ -197,13 +205,12 @@ class Raoult:
             return self.over(T, moved.plane(phases))[0]
 
         # Following the phases is cheap. The second pass confirms them, mostly in its first call.
-        T = feeds.T
         solve: Callable[[Feeds, Phases], Phases] = settle
-        followed, found = _temperature(ln_p, p, T)
+        followed, found = _temperature(ln_p, p, feeds.T)
         solve = stable_phases
-        T, found = _temperature(ln_p, p, np.where(found, followed, T))
+        T, found = _temperature(ln_p, p, np.where(found, followed, feeds.T))
         _require(found, p, "bubble")
-        return T, phases
+        return replace(feeds, T=T), phases
 
 
 def _temperature(

@@ -51,6 +51,32 @@ def saturate(
     return parts[0] if len(parts) == 1 else joined(parts)
 
 
+@dataclass(frozen=True)
+class Boiling:
+    """Bubble points at one `given` pressure or temperature."""
+
+    raoult: Raoult
+    unknown: Unknown
+    given: float
+
+    def stable(self, x: Floats, near: States | None = None) -> States:
+        """Those of the liquids x (S, n), split where they would be. `near` only saves time."""
+        if near and self.unknown == "T":
+            return self.raoult.bubble_temperature_from(near, x)
+        return saturate(self.raoult, "bubble", self.unknown, np.full(len(x), self.given), x)
+
+    def unsplit(self, x: Floats, T: Floats | None = None) -> States:
+        """Bubble points of x (S, n) as single liquids, near T. The stable ones if those fail."""
+        given = np.full(len(x), self.given)
+        if self.unknown == "p":
+            states = self.raoult.unsplit_pressure(given, x)
+            return states if np.isfinite(states.y).all() else self.stable(x)
+        T, found = self.raoult.unsplit_temperature(given, x, T)
+        if not found.all():
+            return self.stable(x)
+        return self.raoult.unsplit_pressure(T, x)._replace(p=given)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Saturation(Result):
     """Liquid x (..., n) and vapour y (..., n) in equilibrium at T (...) in K and p (...) in Pa.

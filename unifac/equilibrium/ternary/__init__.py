@@ -1,0 +1,1 @@
+"""Three components: azeotropes, residue curves and the regions of two liquids."""
