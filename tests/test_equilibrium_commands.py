@@ -1,5 +1,7 @@
 """`mcm vle` and `mcm lle`, and their plots."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -180,3 +182,56 @@ def test_a_curve_shows_from_under_an_equal_one():
     lines = vle_diagram([unifac.pxy(mix, 330, points=3) for mix in mixtures]).axes[0].lines
     width = {line.get_label().partition(",")[0]: line.get_linewidth() for line in lines}
     assert width["public"] > width["zero"] == width["unifac2"]
+
+
+def test_mass_fractions_go_in_and_out_and_json_stays_in_moles(cli):
+    arguments = "vle", "ethanol", "water", "--p", "1,013bar", "--w", "40%", "--units", "C,bar,mass"
+    point, out = cli(*arguments, "--json").json(), cli(*arguments).out
+
+    def by_mass(x):
+        return x * 46.069 / (x * 46.069 + (1 - x) * 18.015)
+
+    assert by_mass(point["x"][0]) == pytest.approx(0.4, abs=1e-4)
+    assert f"T = {point['T_K'] - 273.15:.2f} [" in out and "p = 1.013 bar" in out
+    row = re.search(r"ethanol +0\.4 +(\S+) \[(\S+), (\S+)\]", out).groups()
+    wanted = by_mass(np.array([point["y"][0], *point["interval"]["y"][0]]))
+    assert np.array(row, dtype=float) == pytest.approx(wanted, abs=1e-4)
+
+
+def test_the_shares_of_liquids_by_mass_close_the_balance(cli):
+    out = cli("lle", "1-butanol", "water", "--w", "0,5", "--units", "mass", *PUBLIC).out
+    butanol, _, shares = (line.split()[-2:] for line in out.splitlines()[-4:-1])
+    assert np.array(butanol, float) @ np.array(shares, float) == pytest.approx(0.5, abs=1e-4)
+
+
+def test_a_plot_takes_the_units_and_supplies_what_a_file_lacks(cli, tmp_path):
+    data, target = tmp_path / "bare.csv", tmp_path / "txy.svg"
+    data.write_text("x,y,T/K\n0.1,0.42,360.8\n0.5,0.78,346.3\n")
+    arguments = "vle", "methanol", "water", "--p", "1atm", "--units", "C,bar,mass", *PUBLIC
+    assert cli(*arguments, "--data", data, "--plot", target).status == 0
+    for words in "measured vapour", "T / °C", "mass fraction of methanol", "1.01325 bar":
+        assert words in target.read_text()
+
+
+def test_measurements_are_converted_with_the_curves():
+    diagram = unifac.txy(unifac.Mixture(["ethanol", "water"], "public"), 101325)
+    figure = vle_diagram(diagram, units="F,mass")
+    w, T = measured(figure).T
+    assert np.median(abs(np.interp(w, *figure.axes[0].lines[0].get_data()) - T)) < 1.1
+    assert T.min() > 165
+
+
+def test_the_interval_of_the_heat_of_mixing_holds_the_measured_one(cli, tmp_path):
+    result = cli("excess", "ethanol", "water", "--x", "0.5", "--json").json()
+    low, high = result["interval"]["hE_J_mol"]
+    assert low < -405 < high and low < result["hE_J_mol"] < high
+    run = cli("excess", "hexane", "methanol", *PUBLIC, "--plot", tmp_path / "h.png")
+    assert "Where the liquid splits" in run.out and "No interval" in run.out
+
+
+@pytest.mark.parametrize("table", ["dortmund", "hybrid"])
+def test_a_result_uses_the_whole_liquid_of_any_table(cli, table):
+    mix = unifac.Mixture(["1-butanol", "water"], table)
+    x = np.array(cli("lle", *mix.names, "--table", table, "--json").json()["phases"])
+    activities = x * mix.gamma(298.15, x)
+    assert activities[0] == pytest.approx(activities[1])

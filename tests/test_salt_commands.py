@@ -86,3 +86,10 @@ def test_a_mistake_is_a_message_with_status_2(cli, arguments, cause):
     run = cli(*arguments.split())
     assert (run.status, run.out) == (2, "")
     assert cause in run.err
+
+
+def test_a_command_warns_that_salting_out_is_too_strong(cli):
+    run = cli("salting", "benzene", "NaCl", "--molality", "0,5", "--units", "C")
+    assert "4 to 6 times too strong" in run.err and "25.00 °C" in run.out and "0.5 " in run.out
+    assert "too strong" in cli("aiomfac", "water=55", "ethanol=1", "NaCl=1,5").err
+    assert not cli("aiomfac", "water=55", "NaCl=1").err

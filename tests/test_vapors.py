@@ -42,7 +42,9 @@ def thermo_gas(compounds, T, p, y):
     return VirialGas(model, T=T, P=p, zs=list(y))
 
 
-@pytest.mark.parametrize("names", [("hexane", "benzene"), ("ethanol", "water", "acetone", "hexane")])
+@pytest.mark.parametrize(
+    "names", [("hexane", "benzene"), ("ethanol", "water", "acetone", "hexane")]
+)
 def test_the_virial_bubble_point_has_the_fugacities_of_thermos_gas(names):
     mix, T, x = mixture(*names), 400.0, np.full(len(names), 1 / len(names))
     point = unifac.bubble_pressure(mix, T, x, vapor="virial")
@@ -77,7 +79,7 @@ def test_formic_acid_and_water_boil_highest_together():
     mix = mixture("formic acid", "water")
     (azeotrope,) = unifac.azeotropes(mix, p=ATM)
     assert not azeotrope.minimum_boiling
-    assert azeotrope.T == pytest.approx(380.4, abs=5)
+    assert pytest.approx(380.4, abs=5) == azeotrope.T
     assert unifac.azeotropes(mix, p=ATM, vapor="ideal")[0].minimum_boiling
 
 

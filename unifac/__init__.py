@@ -20,10 +20,13 @@ if TYPE_CHECKING:
         dew_pressure as dew_pressure,
         dew_temperature as dew_temperature,
         excess_enthalpy as excess_enthalpy,
+        excess_enthalpy_interval as excess_enthalpy_interval,
         excess_gibbs as excess_gibbs,
         flash as flash,
+        liquid_map as liquid_map,
         liquid_split as liquid_split,
         pxy as pxy,
+        residue_curves as residue_curves,
         txy as txy,
     )
     from unifac.errors import (

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from unifac.errors import InputError
+from unifac.errors import InputError, UnifacWarning
+from unifac.support.numerals import parse_share
+from unifac.support.units import Units
 
 if TYPE_CHECKING:
     from unifac.electrolytes.result import SaltResult
@@ -32,12 +35,11 @@ def parse_amounts(arguments: Sequence[str]) -> dict[str, float]:
         name, _, number = argument.rpartition("=")
         if name in amounts:
             raise InputError(f"component {name!r} is repeated; list each one once")
-        try:
-            amounts[name] = float(number if name else "")
-        except ValueError:
+        if not name:
             raise InputError(
                 f"write {argument!r} as COMPONENT=AMOUNT, such as NaCl=0.5 or 'malonic acid=2'"
-            ) from None
+            )
+        amounts[name] = parse_share(number, f"amount of {name}")
     return amounts
 
 
@@ -53,6 +55,18 @@ def parse_organics(settings: Sequence[str] | None, used: Sequence[str]) -> dict[
             )
         organics[name] = groups
     return organics
+
+
+def warn_of_salting_out(result: SaltResult) -> None:
+    """Warn if the result rests on how a salt acts on an organic."""
+    if result.subgroups and result.ions:
+        warnings.warn(
+            "AIOMFAC's salting-out was 4 to 6 times too strong in the one system that we could "
+            "check (the solubility of 2,4-dihydroxybenzaldehyde in brines), and intervals do not "
+            "allow for that",
+            UnifacWarning,
+            stacklevel=2,
+        )
 
 
 def interval_header(level: float) -> list[str]:
@@ -71,11 +85,11 @@ def provenance_json(result: SaltResult, level: float) -> dict[str, Any]:
     }
 
 
-def print_provenance(result: SaltResult) -> None:
+def print_provenance(result: SaltResult, units: Units) -> None:
     """The subgroups and the predicted cells that were used."""
     from unifac.electrolytes.predicted import describe
 
-    print(f"AIOMFAC at {result.T:.2f} K")
+    print(f"AIOMFAC at {units.T_text(float(result.T))}")
     for name, subgroups in result.subgroups.items():
         print(f"{name}: {', '.join(f'{count} {group}' for group, count in subgroups.items())}")
     if result.predicted_cells:

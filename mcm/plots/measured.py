@@ -1,6 +1,7 @@
-"""The measurements of one binary, as a phase diagram shows them."""
+"""The measurements of one system, as a phase diagram shows them."""
 
 from collections.abc import Sequence
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -8,69 +9,87 @@ from matplotlib.axes import Axes
 
 from mcm.measurements import Measurements, bundled_measurements
 from unifac.compounds import Compound
+from unifac.support.arrays import Floats
+from unifac.support.units import Units
 
 PRESSURE_MATCH = 0.02
 """Relative. It joins 1 bar with 1 atm, whose boiling points differ by about 0.4 K."""
 
 TEMPERATURE_MATCH = 0.3
-"""In K."""
+"""In K, for a vapour. Liquids alone change more slowly, and match within `LIQUIDS_MATCH`."""
 
-_FRACTIONS = ["x1", "y1", "x1_other"]
+LIQUIDS_MATCH = 2.0
 
 
 def points_of(
     compounds: Sequence[Compound], kind: str, measurements: Measurements | None = None
 ) -> pd.DataFrame:
-    """The points of this kind and binary, by default the bundled ones, in the compounds' order."""
-    data = bundled_measurements() if measurements is None else measurements
-    first, second = (
-        [key for key, known in data.compounds.items() if known.identity == compound.identity]
-        for compound in compounds
-    )
-    frame = data.frame[data.frame.kind == kind]
-    forward = frame[frame.component1.isin(first) & frame.component2.isin(second)]
-    backward = frame[frame.component1.isin(second) & frame.component2.isin(first)]
-    return pd.concat([forward, backward.assign(**(1 - backward[_FRACTIONS]))])
+    """The points of this kind and system, by default the bundled ones, in the compounds' order."""
+    data, count = bundled_measurements() if measurements is None else measurements, len(compounds)
+    known = {**data.structures, **data.compounds}
+    keys = [[key for key in known if known[key].identity == one.identity] for one in compounds]
+    frame, parts = data.frame[data.frame.kind == kind + "_ternary" * (count == 3)], []
+    for order in permutations(range(1, count + 1)):
+        held = (frame[f"component{k}"].isin(own) for k, own in zip(order, keys, strict=True))
+        part = frame[np.logical_and.reduce(list(held))]
+        if count == 2:
+            part = part.assign(x2=1 - part.x1, y2=1 - part.y1, x2_other=1 - part.x1_other)
+        names = {
+            form.format(old): form.format(new)
+            for new, old in enumerate(order, 1)
+            for form in ("x{}", "y{}", "x{}_other")
+        }
+        parts.append(part.rename(columns=names))
+    return pd.concat(parts)
 
 
-def at_condition(points: pd.DataFrame, column: str, value: float) -> pd.DataFrame:
-    """The points whose `T_K` or `p_Pa` is close enough to this value to share its diagram."""
-    tolerance = TEMPERATURE_MATCH if column == "T_K" else PRESSURE_MATCH * value
-    return points[(points[column] - value).abs() <= tolerance]
+def at_condition(points: pd.DataFrame, fixed: str, value: float) -> pd.DataFrame:
+    """The points whose "T" or "p" is close enough to this value to share its diagram."""
+    if fixed == "p":
+        return points[(points.p_Pa - value).abs() <= PRESSURE_MATCH * value]
+    tolerance = np.where(points.kind == "vle", TEMPERATURE_MATCH, LIQUIDS_MATCH)
+    return points[(points.T_K - value).abs() <= tolerance]
 
 
 def why_none_shown(
-    compounds: Sequence[Compound], fixed: str, value: float, measurements: Measurements | None
+    compounds: Sequence[Compound],
+    kind: str,
+    fixed: str,
+    value: float,
+    measurements: Measurements | None,
 ) -> str | None:
-    """What to tell the reader of a diagram at this "p" or "T", if it shows no measurement."""
-    points = points_of(compounds, "vle", measurements)
-    if len(at_condition(points, "p_Pa" if fixed == "p" else "T_K", value)):
-        return None
+    """What to tell the reader of a "vle" or "lle" diagram at this "p" or "T", if it shows none."""
+    points = points_of(compounds, kind, measurements)
     whose = "the bundled data" if measurements is None else "your data"
     if points.empty:
-        return f"{whose} hold no vapour-liquid measurements of this system"
-    common = pd.concat(
-        [points.p_Pa.map(lambda p: f"--p {p / 1e3:.3g}kPa"), points.T_K.map("--T {:.1f}".format)]
-    ).value_counts()
+        phases = "vapour-liquid" if kind == "vle" else "liquid-liquid"
+        return f"{whose} hold no {phases} measurements of this system"
+    if (kind, len(compounds)) == ("lle", 2) or len(at_condition(points, fixed, value)):
+        return None
+    flags = [points.p_Pa.map(lambda p: f"--p {p / 1e3:.3g}kPa")] * (kind == "vle")
+    common = pd.concat([*flags, points.T_K.map("--T {:.1f}".format)]).value_counts()
     where = ", ".join(common.index[:3])
     return f"{whose} hold no measurements at this condition; they have the most at {where}"
 
 
-def span(values: pd.Series, unit: str) -> str:
-    """The range of some values, in words."""
+def span(points: pd.DataFrame, fixed: str, units: Units) -> str:
+    """The range of the points' "T" or "p", in words."""
+    values, unit = units.temperature(points.T_K.to_numpy()), units.T_symbol
+    if fixed == "p":
+        values, unit = units.pressure(points.p_Pa.to_numpy()), units.p
     return f"{' to '.join(dict.fromkeys(f'{v:.5g}' for v in (values.min(), values.max())))} {unit}"
 
 
 def draw_points(
-    axes: Axes, points: pd.DataFrame, column: str, height: pd.Series, label: str, hollow: bool
+    axes: Axes, points: pd.DataFrame, x: Floats, height: Floats, label: str, hollow: bool = False
 ) -> None:
-    """One column of mole fractions against `height`. Sets flagged as doubtful are grey."""
-    known, trusted = points[column].notna().to_numpy(), points.benchmark.to_numpy(dtype=bool)
+    """The points at these places, where known. Sets flagged as doubtful are grey."""
+    trusted = points.benchmark.to_numpy(dtype=bool)
     for shown, color, remark in (trusted, "black", ""), (~trusted, "0.6", ", doubtful set"):
-        if (shown := shown & known).any():
+        if (shown := shown & np.isfinite(x)).any():
             axes.plot(
-                points[column].to_numpy()[shown],
-                np.asarray(height)[shown],
+                x[shown],
+                height[shown],
                 "o",
                 markersize=3.5,
                 color=color,

@@ -33,6 +33,11 @@ class SaltResult(ABC):
         return list(self._system.predicted_cells)
 
     @property
+    def ions(self) -> list[str]:
+        """The ions, with HSO4- wherever it can form."""
+        return list(self._system.ions)
+
+    @property
     def subgroups(self) -> dict[str, dict[str, int]]:
         """The subgroups that were used for each organic."""
         return {organic.name: dict(organic.subgroups) for organic in self._system.neutrals[1:]}

@@ -4,8 +4,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from unifac.equilibrium.model import ActivityModel, composition, ln_gamma_of, overflow
+from unifac.equilibrium.result import MODELS, Bounds, Scatter, model_count
 from unifac.models.vapor import GAS_CONSTANT as GAS_CONSTANT
-from unifac.support.arrays import Floats, as_positive, state_shape
+from unifac.support.arrays import Floats, as_level, as_positive, state_shape
+
+ENTHALPY_ERRORS = {"original": (0.75, 0.95), "dortmund": (0.3, 1.0)}
+"""By scheme, the sizes of the `enthalpy_causes`, from `benchmarks/excess_enthalpy.py`."""
+
+ENTHALPY_DEGREES = 3
+"""Of Student's t, which the errors follow."""
 
 _STEP = 1e-3
 _STENCIL = {-2: 1 / 12, -1: -8 / 12, 1: 8 / 12, 2: -1 / 12}
@@ -23,6 +30,42 @@ def excess_enthalpy(mix: ActivityModel, T: ArrayLike, x: ArrayLike) -> Floats:
     T = as_positive(T, "T", "K")
     rise = sum(w * _reduced_gibbs(mix, T * (1 + k * _STEP), x) for k, w in _STENCIL.items())
     return -GAS_CONSTANT * T * rise / _STEP
+
+
+def excess_gibbs_interval(
+    mix: ActivityModel, T: ArrayLike, x: ArrayLike, level: float = 0.9
+) -> Bounds:
+    """(low, high) of `excess_gibbs` among the plausible models."""
+    centre, level = excess_gibbs(mix, T, x), as_level(level)
+    return _gibbs_scatter(mix, T, x, model_count(level)).bounds(np.asarray, centre, level)
+
+
+def excess_enthalpy_interval(
+    mix: ActivityModel, T: ArrayLike, x: ArrayLike, level: float = 0.9
+) -> Bounds:
+    """(low, high) in J/mol, within which a measured hE should lie with probability `level`."""
+    from scipy.special import stdtrit
+
+    centre, level = excess_enthalpy(mix, T, x), as_level(level)
+    scheme = getattr(getattr(mix, "table", None), "scheme", None)
+    sizes = ENTHALPY_ERRORS[scheme.name if scheme else "original"]
+    scale = np.linalg.norm(enthalpy_causes(mix, T, x) * sizes, axis=-1)
+    margin = scale * stdtrit(ENTHALPY_DEGREES, (1 + level) / 2)
+    return centre - margin, centre + margin
+
+
+def enthalpy_causes(mix: ActivityModel, T: ArrayLike, x: ArrayLike) -> Floats:
+    """What the error of hE grows with (..., 2): hE itself, and the plausible models' spread in gE.
+
+    Their spread in hE will not do: it is calibrated on gamma and p, and holds a tenth of the
+    measured enthalpies.
+    """
+    spread = np.std(_gibbs_scatter(mix, T, x, MODELS).solutions, axis=0)
+    return np.stack([np.abs(excess_enthalpy(mix, T, x)), spread], axis=-1)
+
+
+def _gibbs_scatter(mix: ActivityModel, T: ArrayLike, x: ArrayLike, count: int) -> Scatter[Floats]:
+    return Scatter.of(mix, lambda model: excess_gibbs(model, T, x), count)
 
 
 @np.errstate(all="ignore")

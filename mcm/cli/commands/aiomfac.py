@@ -8,11 +8,11 @@ import numpy as np
 import typer
 
 from mcm.cli import salts
-from mcm.cli.options import Json, Level, Temperature
+from mcm.cli.options import Json, Level, ShownUnits, Temperature
 from mcm.cli.output import print_json, print_table
 from unifac.errors import InputError
 from unifac.support.arrays import as_level
-from unifac.support.units import parse_temperature
+from unifac.support.units import Units, parse_temperature, parse_units
 
 if TYPE_CHECKING:
     from unifac.electrolytes.activities import Solution
@@ -36,6 +36,7 @@ def command(
     groups: salts.OwnOrganics = None,
     strict: salts.Strict = False,
     level: Level = 0.9,
+    units: ShownUnits = "",
     show_list: Annotated[
         bool, typer.Option("--list", help="List the ions, organics and subgroups.")
     ] = False,
@@ -48,17 +49,19 @@ def command(
         return _list_components(as_json)
     if not amounts:
         raise InputError("give the mixture, as in: mcm aiomfac water=55.5 NaCl=1")
-    kelvin, level = parse_temperature(T), as_level(level)
+    kelvin, level, shown = parse_temperature(T), as_level(level), parse_units(units)
     composition = salts.parse_amounts(amounts)
     organics = salts.parse_organics(groups, list(composition))
     if split:
         liquids = salt_split(composition, kelvin, basis=basis, organics=organics, strict=strict)
-        return _show_split(liquids, level, as_json)
+        salts.warn_of_salting_out(liquids)
+        return _show_split(liquids, level, shown, as_json)
     solution = aiomfac(composition, kelvin, basis=basis, organics=organics, strict=strict)
-    _show_solution(solution, level, as_json)
+    salts.warn_of_salting_out(solution)
+    _show_solution(solution, level, shown, as_json)
 
 
-def _show_solution(solution: Solution, level: float, as_json: bool) -> None:
+def _show_solution(solution: Solution, level: float, units: Units, as_json: bool) -> None:
     intervals = {}
     if solution.predicted_cells:
         bounds = solution.interval(lambda result: np.array([*result.gamma.values()]), level)
@@ -66,11 +69,11 @@ def _show_solution(solution: Solution, level: float, as_json: bool) -> None:
     if as_json:
         more = {"gamma_interval": intervals or None} | salts.provenance_json(solution, level)
         return print_json(_liquid_json(solution) | more)
-    salts.print_provenance(solution)
+    salts.print_provenance(solution, units)
     _print_liquid(solution, "gamma", intervals, level)
 
 
-def _show_split(split: SaltSplit, level: float, as_json: bool) -> None:
+def _show_split(split: SaltSplit, level: float, units: Units, as_json: bool) -> None:
     intervals: list[dict[str, Any]] = [{} for _ in split.phases]
     remark = None
     if split.predicted_cells:
@@ -89,7 +92,7 @@ def _show_split(split: SaltSplit, level: float, as_json: bool) -> None:
         ]
         more = {"remark": remark} | salts.provenance_json(split, level)
         return print_json({"phases": phases} | more)
-    salts.print_provenance(split)
+    salts.print_provenance(split, units)
     print("One liquid is stable." if len(liquids) == 1 else f"{len(liquids)} liquids form.")
     for number, (phase, share, interval) in enumerate(liquids, 1):
         print(f"\nLiquid {number}: {100 * share:.4g}% of the mass")

@@ -4,96 +4,100 @@ from typing import Annotated
 
 import typer
 
-from mcm.cli import equilibria as shared
+from mcm.cli import equilibria as shared, options
 from mcm.cli.components import Components, OwnGroups
-from mcm.cli.options import Force, Json, Level, Tables, Temperature
+from mcm.cli.data_options import Reading, reads_files
+from mcm.cli.options import composition, fractions_option
 from unifac.compounds.critical import warn_if_supercritical
 from unifac.equilibrium.cautions import warn_of_solids
 from unifac.equilibrium.lle import LiquidSplit, liquid_split
+from unifac.equilibrium.ternary.tie_lines import liquid_map
 from unifac.errors import InputError
+from unifac.mixture import Mixture
 from unifac.support.arrays import as_level
-from unifac.support.units import parse_temperature
+from unifac.support.units import parse_temperature, parse_units
 
-LIST_OPTIONS = ("--z", "--data")
+LIST_OPTIONS = ("--data",)
 
 _FEED = "The feed; without it a binary gives its mutual solubilities, and others equal fractions."
 _RANGE = "The temperatures that a binary's plot spans."
 
 
+@reads_files("T", "p")
 def command(
     components: Components,
-    T: Temperature = "298.15",
-    z: Annotated[list[float] | None, shared.fractions_option("--z", _FEED)] = None,
-    table: Tables = None,
-    level: Level = 0.9,
-    plot: shared.Plot = None,
+    T: options.Temperature = "298.15",
+    z: Annotated[list[str] | None, fractions_option("--z", _FEED)] = None,
+    w: options.MassFractions = None,
+    table: options.Tables = None,
+    level: options.Level = 0.9,
+    units: options.ShownUnits = "",
+    plot: options.Plot = None,
     T_range: Annotated[
         tuple[str, str] | None, typer.Option("--T-range", metavar="LOW HIGH", help=_RANGE)
     ] = None,
     data: shared.Data = None,
     groups: OwnGroups = None,
-    force: Force = False,
-    as_json: Json = False,
+    force: options.Force = False,
+    as_json: options.Json = False,
+    *,
+    reading: Reading,
 ) -> None:
     """Find the liquids into which a mixture splits, with intervals."""
     kelvin, level, count = parse_temperature(T), as_level(level), len(components)
     if count < 2:
         raise InputError("a liquid split needs at least two components")
-    feed = None if count == 2 and not z else shared.all_fractions(z, count, "--z")
     span = T_range and (parse_temperature(T_range[0]), parse_temperature(T_range[1]))
     if plot is not None:
         from mcm.plots.diagrams import check_lle_diagram, lle_diagram
-        from mcm.plots.figure import save_figure
+        from mcm.plots.measured import why_none_shown
 
         check_lle_diagram(count, span)
     elif span:
         raise InputError("--T-range sets the span of the plot, so it needs --plot FILE")
-    if data and count != 2:
-        raise InputError("--data gives measurements of binaries, so it needs two components")
-    measurements = shared.plotted_data(plot, data, force)
+    picture, shown = shared.Picture(plot, force), parse_units(units)
     mixtures = shared.mixtures_of(components, table, groups)
-    splits = {mixture: liquid_split(mixture, kelvin, feed) for mixture in mixtures}
-    warn_if_supercritical(mixtures[0].compounds, kelvin)
-    warn_of_solids(mixtures[0].compounds, kelvin, splits[mixtures[0]].phases)
-    reports = shared.reports_of(
-        mixtures, lambda mixture: _report(splits[mixture], mixture.names, feed is not None, level)
-    )
+    compounds, splits = mixtures[0].compounds, list[LiquidSplit]()
+    feed = None if count == 2 and not (z or w) else composition(z, w, compounds, "--z")
+    measurements = picture.measurements(data, reading, mixtures[0], T=kelvin)
+
+    def solve(mixture: Mixture) -> shared.Report:
+        splits.append(liquid_split(mixture, kelvin, feed))
+        return _report(splits[-1], shared.Printer(mixture, shown, level), feed is not None)
+
+    reports = shared.reports_of(mixtures, solve)
+    warn_if_supercritical(compounds, kelvin)
+    warn_of_solids(compounds, kelvin, splits[0].phases)
     if plot is not None:
-        save_figure(lle_diagram(list(splits.values()), level, measurements, span), plot, force)
+        note = why_none_shown(compounds, "lle", "T", kelvin, measurements)
+        picture.save(lle_diagram(splits, level, measurements, span, units=shown), note)
     shared.print_reports(mixtures, reports, level, as_json)
 
 
-def _report(split: LiquidSplit, names: list[str], has_feed: bool, level: float) -> shared.Report:
-    bounds = shared.bounds_of(split, level)
+def _report(split: LiquidSplit, text: shared.Printer, has_feed: bool) -> shared.Report:
+    bounds = shared.bounds_of(split, text.level)
     probability = split.split_probability() if bounds else None
+    regions = liquid_map(split.mixture, split.T) if len(split.z) == 3 else None
 
     def show() -> None:
         verdict = "one liquid" if has_feed else "miscible in all proportions"
-        print(
-            f"T = {split.T:.2f} K: {f'{len(split.phases)} liquids' if split.splits else verdict}."
-        )
+        verdict = f"{len(split.phases)} liquids" if split.splits else verdict
+        print(f"T = {text.units.T_text(split.T)}: {verdict}.")
         if probability is not None:
             print(f"The liquid splits in {100 * probability:.0f}% of the plausible models.")
-        if not split.splits:
-            return
-        columns = shared.liquid_columns(split.phases, bounds.get("phases"))
-        rows = names
-        if has_feed:
-            for k, column in enumerate(columns.values()):
-                column.append(shared.ranged(split.fractions[k], bounds.get("fractions"), k))
-            columns = {"feed": [*map(shared.fraction, split.z), "1"]} | columns
-            rows = [*names, "(share of the feed)"]
-        shared.print_columns({"mole fraction": rows} | columns, level if bounds else None)
-        if not has_feed and probability is not None and probability < (1 + level) / 2:
-            print("They meet in the middle of the gap, as there may be no gap at all.")
+        columns = text.liquids(split.phases, bounds.get("phases"))
+        if split.splits and has_feed:
+            shares = text.fractions(split.fractions, bounds.get("fractions"), split.phases)
+            text.compositions({"feed": text.fractions(split.z)} | columns, ["1", *shares])
+        elif split.splits:
+            text.compositions(columns)
+            if probability is not None and probability < (1 + text.level) / 2:
+                print("They meet in the middle of the gap, as there may be no gap at all.")
+        for point in regions.plait_points if regions else ():
+            shown = text.units.fractions(point, text.mixture.compounds)
+            listed = ", ".join(map("{:.3f} {}".format, shown, text.mixture.names))
+            print(f"Plait point, in {text.units.basis} fractions: {listed}.")
 
-    fields = {
-        "T_K": split.T,
-        "z": split.z if has_feed else None,
-        "splits": split.splits,
-        "phases": split.phases,
-        "fractions": split.fractions if has_feed else None,
-        "split_probability": probability,
-        "interval": shared.interval_json(bounds),
-    }
-    return shared.Report(fields, show)
+    fields = shared.json_fields(split, bounds, "z", "splits", "phases", "fractions")
+    fields |= {"split_probability": probability, "two_liquids": regions and regions.to_dict()}
+    return shared.Report(split, fields | ({} if has_feed else {"z": None, "fractions": None}), show)

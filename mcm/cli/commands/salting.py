@@ -6,10 +6,10 @@ import numpy as np
 import typer
 
 from mcm.cli import salts
-from mcm.cli.options import Json, Level, Temperature
+from mcm.cli.options import Json, Level, ShownUnits, Temperature, number_option
 from mcm.cli.output import print_json, print_table
 from unifac.support.arrays import as_level
-from unifac.support.units import parse_temperature
+from unifac.support.units import parse_temperature, parse_units
 
 LIST_OPTIONS = ("--molality",)
 
@@ -21,13 +21,14 @@ def command(
     organic: Annotated[str, typer.Argument(metavar="ORGANIC", help="A name, or subgroups.")],
     salt: Annotated[str, typer.Argument(metavar="SALT", help="A formula, such as NaCl.")],
     molality: Annotated[
-        list[float] | None, typer.Option("--molality", metavar="M...", help=_MOLALITY_HELP)
+        list[float] | None, number_option("--molality", _MOLALITY_HELP, metavar="M...")
     ] = None,
     T: Temperature = "298.15",
-    solubility: Annotated[float, typer.Option("--solubility", help=_SOLUBILITY_HELP)] = 0.0,
+    solubility: Annotated[float, number_option("--solubility", _SOLUBILITY_HELP)] = 0.0,
     groups: salts.OwnOrganics = None,
     strict: salts.Strict = False,
     level: Level = 0.9,
+    units: ShownUnits = "",
     as_json: Json = False,
 ) -> None:
     """Give the salting-out of an organic from water, by AIOMFAC."""
@@ -35,9 +36,11 @@ def command(
 
     level, organics = as_level(level), salts.parse_organics(groups, [organic])
     brines, kelvin = molality or [0.5, 1.0, 2.0, 4.0], parse_temperature(T)
+    shown = parse_units(units)
     result = salting_out(
         organic, salt, brines, kelvin, solubility=solubility, organics=organics, strict=strict
     )
+    salts.warn_of_salting_out(result)
     bounds = result.interval(lambda other: other.solubility_ratio, level)
     columns = {
         name: getattr(result, name) for name in ("molality", "setschenow", "solubility_ratio")
@@ -47,7 +50,7 @@ def command(
             np.transpose(bounds) if result.predicted_cells else None
         )
         return print_json(columns | salts.provenance_json(result, level))
-    salts.print_provenance(result)
+    salts.print_provenance(result, shown)
     titles = f"{salt} / (mol/kg)", "Setschenow constant / (kg/mol)", "S / S0"
     table = dict(zip(titles, columns.values(), strict=True))
     if result.predicted_cells:

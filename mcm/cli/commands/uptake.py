@@ -1,18 +1,17 @@
 """`mcm uptake`: the water that salts and organics hold in humid air."""
 
 import sys
-from pathlib import Path
 from typing import Annotated
 
 import numpy as np
 import typer
 
 from mcm.cli import salts
-from mcm.cli.options import Force, Json, Level, Temperature
+from mcm.cli.options import Force, Json, Level, Plot, ShownUnits, Temperature
 from mcm.cli.output import print_json, print_table
-from unifac.errors import InputError
 from unifac.support.arrays import as_level
-from unifac.support.units import parse_temperature
+from unifac.support.numerals import parse_share
+from unifac.support.units import parse_temperature, parse_units
 
 LIST_OPTIONS = ("--rh",)
 
@@ -31,10 +30,11 @@ def command(
     split: Annotated[
         bool, typer.Option("--split/--no-split", help="Let the liquid separate where it would.")
     ] = True,
-    plot: Annotated[Path | None, typer.Option("--plot", help="Draw the curve to a file.")] = None,
+    plot: Plot = None,
     groups: salts.OwnOrganics = None,
     strict: salts.Strict = False,
     level: Level = 0.9,
+    units: ShownUnits = "",
     force: Force = False,
     as_json: Json = False,
 ) -> None:
@@ -42,7 +42,10 @@ def command(
     from unifac.electrolytes import water_uptake
 
     kelvin, level, dry = parse_temperature(T), as_level(level), salts.parse_amounts(amounts)
-    humidity = [_parse_humidity(text) for text in rh] if rh else _DEFAULT_PERCENT / 100
+    humidity = [
+        parse_share(text, "relative humidity") for text in rh or ()
+    ] or _DEFAULT_PERCENT / 100
+    shown = parse_units(units)
     organics = salts.parse_organics(groups, list(dry))
     if plot is not None:
         from mcm.plots.figure import check_plot_target, save_figure
@@ -52,9 +55,10 @@ def command(
     uptake = water_uptake(
         dry, humidity, kelvin, basis=basis, split=split, organics=organics, strict=strict
     )
+    salts.warn_of_salting_out(uptake)
     bounds = uptake.interval(lambda result: result.water_per_dry_mass, level)
     if plot is not None:
-        save_figure(plot_uptake(uptake, level), plot, force)
+        save_figure(plot_uptake(uptake, level, units=shown), plot, force)
         print(f"wrote {plot}", file=sys.stderr)
     names = "rh", "liquid_count", "water_moles", "water_mass_fraction", "water_per_dry_mass"
     columns = {name: getattr(uptake, name) for name in names}
@@ -62,17 +66,10 @@ def command(
         interval = np.transpose(bounds) if uptake.predicted_cells else None
         more = {"water_per_dry_mass_interval": interval} | salts.provenance_json(uptake, level)
         return print_json(columns | more)
-    salts.print_provenance(uptake)
+    salts.print_provenance(uptake, shown)
     header = ["humidity", "liquids", "mol of water", "water mass fraction", "kg per kg dry"]
     values = list(columns.values())
     if uptake.predicted_cells:
         header, values = header + salts.interval_header(level), [*values, *bounds]
     print_table(header, zip(*values, strict=True))
     print("No solid forms here: below deliquescence, the liquid is supersaturated.")
-
-
-def _parse_humidity(text: str) -> float:
-    try:
-        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
-    except ValueError:
-        raise InputError(f"{text!r} is not a relative humidity; write it like 0.8 or 80%") from None

@@ -52,6 +52,15 @@ class LiquidMap:
         """The compositions (P, 3) at which two liquids become one."""
         return np.vstack([np.empty((0, 3)), *(region.plait_points for region in self.regions)])
 
+    def to_dict(self) -> dict[str, object]:
+        """The arrays by name, with the tie lines of each region apart."""
+        lines = [region.tie_lines for region in self.regions]
+        return {
+            "tie_lines": lines,
+            "plait_points": self.plait_points,
+            "three_liquids": self.three_liquids,
+        }
+
     @staticmethod
     def traced(split: Split, phases: Floats, fractions: Floats) -> "LiquidMap":
         """Every region that holds one of these states, which `split` has solved."""
