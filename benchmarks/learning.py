@@ -20,7 +20,7 @@ from mcm.inference.training import Recipe
 from mcm.measurements.points import gap_pairs
 from mcm.scoring.residuals import point_errors
 from mcm.scoring.systems import system_errors
-from mcm.suggesting.information import Target
+from mcm.suggesting.information import GroupTarget
 from unifac.schemes import ORIGINAL
 
 SYSTEMS = 60
@@ -108,7 +108,7 @@ def suggestions(start, systems, random):
             continue
         points = systems[key]
         T, x = state(points)
-        target = Target(mixture(points, start), T[0], x)
+        target = GroupTarget(mixture(points, start), T[0], x)
 
         def narrowing(other, target=target):
             binary, solute = mixture(systems[other], start), np.array([[1.0, 0.0]])

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
+from mcm.cli.evidence import evidence_json, evidence_of
 from mcm.cli.output import print_table
 from unifac.compounds import Compound, identify_compound
 from unifac.compounds.antoine import ANTOINE_EXAMPLE, ANTOINE_FORM, Antoine
@@ -138,6 +139,8 @@ def print_mixture(mixture: Mixture) -> None:
     )
     if zeros:
         print(f"Unpublished pairs set to zero: {_labels(mixture, zeros)}.")
+    for evidence in evidence_of(mixture):
+        print(f"{evidence}.")
     print()
 
 
@@ -157,10 +160,11 @@ def compound_json(compound: Compound) -> dict[str, Any]:
 
 
 def mixture_json(mixture: Mixture) -> dict[str, Any]:
-    """The keys `components`, `table`, `predicted_pairs` ([m, n] each) and `pairs`."""
+    """The keys `components`, `table`, `predicted_pairs` ([m, n] each), `pairs` and `evidence`."""
     return {
         "components": [compound_json(compound) for compound in mixture.compounds],
         "table": mixture.table.name,
         "predicted_pairs": mixture.predicted_pairs,
         "pairs": [mixture.table.pair(*pair) for pair in combinations(mixture.main_groups, 2)],
+        "evidence": evidence_json(mixture),
     }

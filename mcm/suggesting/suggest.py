@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations, product
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 
 from mcm.measurements import bundled_measurements
 from mcm.scoring.systems import as_count
-from mcm.suggesting.information import Pair, Reading, Target
+from mcm.suggesting.information import GroupTarget, Pair, Reading, Target
+from mcm.suggesting.molecules import MoleculeTarget
 from unifac.compounds import Component, Compound, groups_in
 from unifac.compounds.constants import boiling_point, critical_temperature, melting_point
 from unifac.compounds.vapor_pressure import vapor_pressure_of
@@ -27,6 +28,7 @@ from unifac.support.arrays import Floats, as_fractions, as_positive
 from unifac.support.display import html_card
 from unifac.support.files import PathLike
 from unifac.tables import DEFAULT_TABLE, Table, TableLike
+from unifac.tables.molecules.table import HybridTable
 
 COLUMNS = ("measure", "component1", "component2", "T_K", "x1", "pairs", "narrowing", "together")
 
@@ -146,6 +148,19 @@ def _binaries(
                 yield first, second
 
 
+def _candidates(
+    mixture: Mixture, T: float, states: Floats, available: Any
+) -> tuple[Target, Iterable[tuple[Compound, Compound]]]:
+    if isinstance(table := mixture.table, HybridTable):
+        liquids = [compound for compound in _listed(available, table) if _is_liquid(compound, T)]
+        molecules = MoleculeTarget(mixture, table, T, states, liquids)
+        return molecules, molecules.binaries
+    target = GroupTarget(mixture, T, states)
+    pairs = target.uncertain_pairs()
+    uncertain = [(p.m, p.n) for p in pairs.itertuples() if p.share >= _LEAST_PAIR_SHARE]
+    return target, _binaries(mixture, uncertain, T, available) if uncertain else ()
+
+
 def _pressure_weights(binary: Mixture, T: float) -> Floats | None:
     """d ln p / d ln gamma over the equimolar liquid, if that is one liquid at a handy pressure."""
     try:
@@ -172,9 +187,7 @@ def _options(target: Target, binary: Mixture, T: float) -> Iterator[tuple[list[A
     rows = (["gamma_inf", first, second], ["gamma_inf", second, first], ["vle", first, second])
     weights = np.vstack([np.eye(2), _STATES[2] if y is None else y])
     readings = target.readings(binary, np.full(3, T), _STATES, weights)
-    shared = [pair for pair in combinations(binary.main_groups, 2) if pair in target.pairs]
-    name = binary.table.scheme.main_groups
-    names = ", ".join(f"{name[m]}/{name[n]}" for m, n in shared)
+    names = target.label(binary)
     possible = (liquid[1], liquid[0], y is not None)
     for row, x1, reading, keep in zip(rows, (0.0, 0.0, 0.5), readings, possible, strict=True):
         if keep:
@@ -182,6 +195,8 @@ def _options(target: Target, binary: Mixture, T: float) -> Iterator[tuple[list[A
 
 
 def _notes(mixture: Mixture, target: Target, found: bool) -> tuple[str, ...]:
+    if not isinstance(target, GroupTarget):
+        return ()
     if len(mixture.main_groups) == 1:
         return ("The mixture has only one main group, so no interaction enters it.",)
     if not target.pairs:
@@ -210,6 +225,7 @@ def suggest(
     The mixture counts at T in K and the mole fractions x (..., n), or else over its whole range.
     The binaries pair its simple components and the `available` liquids: a list, a file, or else
     common solvents. `table` is `filled` unless it is given, or `components` is a `Mixture`.
+    With `hybrid`, they are its own pairs, and those with a like liquid in the place of one.
     """
     if isinstance(components, Mixture):
         table = components.table if table is None else table
@@ -222,12 +238,9 @@ def suggest(
         raise InputError("give one temperature")
     states = spanning_states(size) if x is None else as_fractions(x, size).reshape(-1, size)
     mixture.ln_gamma(T, states)
-    target = Target(mixture, float(T), states)
-    shares = dict(sorted(target.shares.items(), key=lambda item: -item[1]))
-    uncertain = [pair for pair, share in shares.items() if share >= _LEAST_PAIR_SHARE]
-
+    target, binaries = _candidates(mixture, float(T), states, available)
     options: list[tuple[list[Any], Reading]] = []
-    for compounds in _binaries(mixture, uncertain, T, available) if uncertain else ():
+    for compounds in binaries:
         try:
             options += _options(target, Mixture(compounds, mixture.table), float(T))
         except MissingParameterError:
@@ -238,10 +251,8 @@ def suggest(
         [*row, alone, target.narrowing([reading for *_, reading in best[: rank + 1]])]
         for rank, (alone, row, _) in enumerate(best)
     ]
-    shown = ["m", "n", "group_m", "group_n", "source", "systems"]
-    pairs = pd.DataFrame([mixture.table.pair(*pair) for pair in shares], columns=shown)
     return Suggestions(
         pd.DataFrame(rows, columns=list(COLUMNS)),
-        pairs.assign(share=list(shares.values())),
+        target.uncertain_pairs(),
         _notes(mixture, target, bool(rows)),
     )

@@ -17,10 +17,12 @@ from mcm.measurements.points import Points, usable_points
 from mcm.scoring.residuals import point_errors
 from mcm.scoring.systems import system_errors
 from mcm.scoring.two_groups import pair_distances
+from mcm.updating.molecules import closeness
 from mcm.updating.sensitivity import moved_cells
 from unifac.errors import UnifacWarning
 from unifac.support.display import html_card
 from unifac.tables import Table
+from unifac.tables.molecules.table import HybridTable
 
 _GOOD_FIT = {
     "vle": 0.01,
@@ -70,7 +72,9 @@ def _why_not_fitted(system: Any, table: Table, points: Points) -> str:
     held = [
         table.scheme.pair_label(p.m, p.n) for p in pairs.itertuples() if p.source == "published"
     ]
-    if not len(pairs):
+    if table.has_molecules:
+        cause = "the data may scatter, or conflict with others that the table has learned from"
+    elif not len(pairs):
         cause = "its compounds have only one main group, so no interaction can change it"
     elif held:
         cause = (
@@ -105,9 +109,9 @@ class Update(Fit):
         """For each kind, the median error on the other bundled systems that use a moved pair.
 
         Of these `systems`, up to 100 are `scored`. All other predictions are exactly as before.
+        In `hybrid` they are the 100 most similar systems, and all others move less.
         """
         bundled, scheme = bundled_measurements(), self.table.scheme
-        moved = moved_cells(self._before.completed, self.table.completed)
         frame = bundled.frame
         systems = frame[frame.benchmark & frame.kind.isin(["vle", "gamma_inf"])]
         systems = systems.drop_duplicates(["kind", "component1", "component2"])
@@ -116,7 +120,13 @@ class Update(Fit):
         probes = usable_points(replace(bundled, frame=as_dilute), scheme=scheme)
         own = [system.split(" | ") for system in self._points.frame.system.unique()]
         either_way = [" | ".join(keys[::step]) for keys in own for step in (1, -1)]
-        related = probes.frame[touches(probes, moved) & ~probes.frame.system.isin(either_way)]
+        related = probes.frame[~probes.frame.system.isin(either_way)]
+        if isinstance(self.table, HybridTable):
+            order = closeness(self.table, self._points, related).sort_values(ascending=False).index
+            related = related.loc[order].groupby("dataset").head(_RELATED_SYSTEMS)
+        else:
+            moved = moved_cells(self._before.completed, self.table.completed)
+            related = related[touches(probes, moved)[probes.frame.index.isin(related.index)]]
         rows = []
         for kind, found in related.groupby("dataset"):
             chosen = found.sample(min(len(found), _RELATED_SYSTEMS), random_state=0).system

@@ -28,6 +28,7 @@ from mcm.inference.settings import UpdateSettings, changed
 from mcm.measurements.points import Points, usable_points
 from mcm.updating.anchoring import anchors_after, held_predictions
 from mcm.updating.model import Prior, posterior, scales
+from mcm.updating.molecules import reachable, with_updated_layer
 from mcm.updating.report import Update, report
 from mcm.updating.sensitivity import learnable_cells, moved_cells, posterior_of
 from unifac.errors import InputError, UnifacWarning
@@ -35,6 +36,7 @@ from unifac.schemes import Interactions
 from unifac.support.arrays import Floats
 from unifac.tables import Table, TableLike, load_table
 from unifac.tables.folder import table_facts
+from unifac.tables.molecules.table import HybridTable
 from unifac.uncertainty.error_model import stacked
 
 
@@ -43,6 +45,15 @@ def _observed(points: Points, values: Interactions, vapor: str) -> Observations:
     systems = (points.frame.kind + " " + points.frame.system).to_numpy()
     frame = observations.frame.assign(system=systems[observations.frame.point])
     return replace(observations, frame=frame.reset_index(drop=True))
+
+
+def _without_stan(verdict: str) -> Approximation:
+    return Approximation({}, {}, {}, np.empty(0), np.empty(0), True, verdict, "none")
+
+
+def _trained_on(table: Table, points: Points) -> tuple[str, ...]:
+    added = (item["sha256"] for item in points.inputs)
+    return tuple(dict.fromkeys((*posterior_of(table).trained_on, *added)))
 
 
 def _conditioned(
@@ -57,8 +68,7 @@ def _conditioned(
     prior = Prior.of(old, offsets, learnable_cells(table) & (pair_support(points) > 0))
     if not len(prior.m):
         verdict = "there was nothing to fit: the measurements need no pair that may move"
-        trace = np.empty(0)
-        return old, offsets, Approximation({}, {}, {}, trace, trace, True, verdict, "none")
+        return old, offsets, _without_stan(verdict)
     earlier = held_predictions(uncertainty, old) if uncertainty.anchors else None
 
     def observations(values: Interactions) -> Observations:
@@ -85,13 +95,12 @@ def _updated_table(
 ) -> Table:
     old = posterior_of(table)
     support = old.support + pair_support(points)
-    checksums = (*old.trained_on, *(item["sha256"] for item in points.inputs))
     uncertainty = replace(
         old,
         offsets=offsets.reshape(old.offsets.shape).astype(np.float16),
         errors=old.errors.with_support(old.support, support),
         support=support,
-        trained_on=tuple(dict.fromkeys(checksums)),
+        trained_on=_trained_on(table, points),
     )
     observations = _observed(points, values, table.vapor)
     anchors = anchors_after(observations, scales(observations.frame, settings), values, uncertainty)
@@ -106,12 +115,14 @@ def _updated_table(
 
 def _new_points(table: Table, data: Data, accept_impossible: bool) -> Points:
     refuse_impossible(measurements := as_measurements(data), accept_impossible)
-    points = usable_points(measurements, scheme=table.scheme)
+    points = usable_points(measurements, scheme=table.scheme, nearest=table.has_molecules)
     # With a alone, following excess enthalpies would spoil the activity coefficients.
-    learned = (points.frame.kind != "excess_enthalpy") | (table.scheme.learned > 1)
+    takes_heats = table.scheme.learned > 1 or table.has_molecules
+    learned = (points.frame.kind != "excess_enthalpy") | takes_heats
     warn_of_unused(points, set(points.frame.kind[learned]), doubted=True)
     learned &= ~points.frame.doubtful_psat
-    if not learned.any():
+    points = reachable(points.where(learned)) if table.has_molecules else points.where(learned)
+    if not len(points):
         raise InputError(f"there is no usable point that table {table.name!r} can learn from")
     seen = posterior_of(table).trained_on
     if again := [item["name"] for item in points.inputs if item["sha256"] in seen]:
@@ -119,7 +130,7 @@ def _new_points(table: Table, data: Data, accept_impossible: bool) -> Points:
             f"table {table.name!r} has already learned from {again[0]}, which now counts twice"
         )
         warnings.warn(message, UnifacWarning, stacklevel=3)
-    return points.where(learned)
+    return points
 
 
 def update(
@@ -135,6 +146,7 @@ def update(
     """Take a table's posterior as the prior, and update it with measurements.
 
     Only the pairs that the measured mixtures contain move, and never those marked as published.
+    In `hybrid` no pair of groups moves: its layer follows the data, and like mixtures a little.
     The result is a `Fit` that also tells the errors before and after. `settings` are `gamma_error`
     and `pressure_error`, the data's own errors in ln gamma and ln p, and `steps`.
     Data that no liquid could give are refused, unless `accept_impossible`.
@@ -149,7 +161,13 @@ def update(
         shown = stage(progress, name)
         return run_vi("update", inputs, chosen, seed=seed, engine=engine, progress=shown)
 
-    values, offsets, approximation = _conditioned(before, points, chosen, run)
+    if isinstance(before, HybridTable):
+        after: Table = with_updated_layer(before, points, chosen, _trained_on(before, points))
+        values, offsets = before.completed, stacked(posterior_of(before).offsets).astype(float)
+        approximation = _without_stan("the layer of molecules was conditioned in closed form")
+    else:
+        values, offsets, approximation = _conditioned(before, points, chosen, run)
+        after = _updated_table(before, values, offsets, points, chosen)
     manifest = new_manifest(
         "update", "update", asdict(chosen), seed, engine, points.inputs, approximation
     )
@@ -157,7 +175,6 @@ def update(
     if not approximation.converged:
         message = f"the update did not converge: {approximation.verdict}"
         warnings.warn(message, UnifacWarning, stacklevel=2)
-    after = _updated_table(before, values, offsets, points, chosen)
     draws = dict(
         zip(("a_K", "b"), np.moveaxis(values.shifted(offsets).coefficients, 1, 0), strict=False)
     )

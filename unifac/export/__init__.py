@@ -29,4 +29,6 @@ def export_table(table: TableLike, format: str = "csv") -> str:
     """
     if (writer := WRITERS.get(str(format).lower())) is None:
         raise InputError(f"unknown format {format!r}; use {', '.join(WRITERS)}")
-    return writer(load_table(table))
+    loaded = load_table(table)
+    loaded.require_groups_only()
+    return writer(loaded)

@@ -59,7 +59,13 @@ def pair_facts(table: Table, first: str, second: str, level: float = 0.9) -> dic
             f"{first} and {second} are both main group {m}, whose interaction with itself is 0 by "
             "definition; name two different main groups"
         )
-    pair = {"table": table.name, "scheme": scheme.name, **table.pair(m, n), "level": level}
+    pair = {
+        "table": table.name,
+        "scheme": scheme.name,
+        "molecules": table.has_molecules,
+        **table.pair(m, n),
+        "level": level,
+    }
     for way, groups in ("mn", (m, n)), ("nm", (n, m)):
         published = float(scheme.published.a[tuple(scheme.rows(groups))])
         pair[f"published_{way}_K"] = published if scheme.is_published(m, n) else None

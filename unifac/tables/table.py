@@ -177,7 +177,7 @@ class Table:
                 f"the table {scheme.filled!r} predicts the gaps"
                 if scheme.completes(n for _, n in missing)
                 else f"main groups above {scheme.completed[-1]} work only where published, in "
-                f"{scheme.folder!r} and {scheme.filled!r}"
+                f"{scheme.folder!r} and {scheme.filled!r}; the table 'hybrid' takes any pair"
             )
             labels = ", ".join(scheme.pair_label(m, n) for m, n in missing)
             raise MissingParameterError(
@@ -259,11 +259,21 @@ class Table:
         columns = {name: layer[cells] for name, layer in layers.items()}
         return pd.DataFrame({"m": numbers[cells[0]], "n": numbers[cells[1]], **columns})
 
+    def require_groups_only(self) -> None:
+        """Refuse to pass the values of the groups off as the whole of a table that has more."""
+        if self.has_molecules:
+            raise InputError(
+                f"table {self.name!r} corrects each pair of molecules, which no table of groups "
+                "can hold; export 'refit' or 'dortmund-refit', or fit NRTL, UNIQUAC or Wilson "
+                "parameters to its predictions with mcm regress (unifac.regress)"
+            )
+
     def to_thermo(self) -> dict[int, dict[int, Any]]:
         """`{m: {n: a_mn}}` for `thermo`'s `interaction_data`, which takes absent pairs as zero.
 
         In modified UNIFAC each value is (a_mn, b_mn, c_mn).
         """
+        self.require_groups_only()
         numbers, found = self.scheme.main_groups, {}
         cells = np.moveaxis(self.coefficients.coefficients, 0, -1).tolist()
         for m, row in zip(numbers, cells, strict=True):

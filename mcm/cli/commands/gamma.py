@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from mcm.cli.components import Components, OwnGroups, build_mixture, mixture_json, print_mixture
+from mcm.cli.evidence import tell_contradiction
 from mcm.cli.options import (
     Json,
     Level,
@@ -16,6 +17,7 @@ from mcm.cli.options import (
     fractions_option,
 )
 from mcm.cli.output import print_json, print_table
+from mcm.suggesting.second_opinion import about_gamma
 from unifac.compounds.critical import warn_if_supercritical
 from unifac.support.arrays import as_level
 from unifac.support.units import parse_temperature, parse_units
@@ -44,6 +46,7 @@ def command(
         gamma, interval = np.exp(ln_gamma), None
         if mixture.has_intervals:
             interval = np.exp(mixture.ln_gamma_interval(kelvin, fractions, level)).T
+    tell_contradiction([mixture], lambda: about_gamma(mixture, kelvin, fractions))
     if as_json:
         state = {"T_K": kelvin, "x": fractions, "gamma": gamma, "ln_gamma": ln_gamma}
         print_json(state | {"interval": interval, "level": level} | mixture_json(mixture))

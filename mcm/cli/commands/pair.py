@@ -29,6 +29,8 @@ def command(
         print(f"Pair {loaded.scheme.pair_label(pair['m'], pair['n'])} in table {loaded.name}")
         print(f"Groups are those of {loaded.scheme.title}.")
         _print_pair(pair)
+        if loaded.has_molecules:
+            print("This is only the groups' part: the table also corrects each pair of molecules.")
 
 
 def _print_pair(pair: dict[str, Any]) -> None:

@@ -55,4 +55,5 @@ def command(
         print_frame(result.measurements.round(3), title)
         print("narrowing: the share of the posterior sd that this measurement alone would remove.")
         print("together: the same for all rows down to this one.")
-    print(*result.notes, sep="\n")
+    for note in result.notes:
+        print(note)

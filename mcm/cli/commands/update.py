@@ -83,10 +83,13 @@ def _print_report(result: Update) -> None:
             f"Pairs that moved: {len(moved)}; 'change' is the mean |d ln gamma| of the two groups"
         )
         print_frame(moved.head(_MOST_PAIRS_SHOWN).round(3), title)
+    elif result.table.has_molecules:
+        print("The layer of molecules has learned from the data; the groups are as before.")
     else:
         print("No pair moved.")
     if len(result.side_effects):
-        title = "Median error on other bundled systems that use these pairs"
+        which = "that are most alike" if result.table.has_molecules else "that use these pairs"
+        title = f"Median error on other bundled systems {which}"
         print_frame(result.side_effects.round(4), title)
     for note in result.notes[1:]:
         print(f"note: {note}")
