@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,14 @@ import pytest
 
 import mcm
 import unifac
-from mcm.inference import fitting, paper_model
+from mcm.inference import cache, fitting, paper_model, weighting
+from mcm.inference.engines import stan_path
 from mcm.inference.engines.base import judge_elbo
 from mcm.inference.settings import PaperSettings
 from mcm.inference.training import Recipe
+from mcm.measurements.points import usable_points
 from mcm.scoring.two_groups import pair_distances
+from unifac.schemes import DORTMUND, Interactions
 from unifac.support.resources import data_path
 
 PUBLIC = unifac.load_table("public")
@@ -39,7 +43,9 @@ def test_a_planted_low_rank_table_is_recovered_in_its_gaps():
     theta, beta = 0.8 * random.standard_normal((2, 50, 3))
     truth = {"theta": theta, "beta": beta, "U_like": random.standard_normal(50) - 1}
     planted = paper_model.derived(truth, settings)["a_K"]
-    found = Recipe("paper", settings, published=np.where(KNOWN, planted, np.nan)).train(None)
+    recipe = Recipe("paper", settings)
+    vars(recipe)["published"] = Interactions.of(np.where(KNOWN, planted, np.nan))
+    found = recipe.train(None).coefficients
     error, zeros = (np.median(pair_distances(a, planted)[~KNOWN]) for a in (found.a, 0 * planted))
     assert error < zeros / 5
 
@@ -57,7 +63,13 @@ def test_a_saved_fit_has_the_documented_files_and_loads_whole(paper, tmp_path):
     assert list(rows.columns) == ["m", "n", "a_K", "sd_K", "source"]
     assert (len(rows), set(rows.source)) == (2450, {"predicted"})
     manifest = json.loads((folder / "manifest.json").read_text())
-    assert (manifest["format_version"], manifest["seed"], manifest["engine"]) == (1, 0, "embedded")
+    assert (manifest["format_version"], manifest["seed"], manifest["engine"]) == (2, 0, "embedded")
+    assert (manifest["scheme"], manifest["vapor"]) == ("original", "dimers")
+    stan = {item["name"]: item["sha256"] for item in manifest["stan_files"]}
+    names = ["paper.stan", "unifac.stanfunctions", "pseudo.standata"]
+    assert stan == {
+        name: hashlib.sha256(stan_path(name).read_bytes()).hexdigest() for name in names
+    }
     assert manifest["settings"]["rank"] == 3
     source = data_path("public", "interactions.csv").read_bytes()
     record = {"bytes": len(source), "sha256": hashlib.sha256(source).hexdigest()}
@@ -155,3 +167,72 @@ def test_a_joint_fit_learns_from_added_data(model):
     assert np.abs(np.log(found / data.gamma_inf)).mean() < np.log(2) / 3
     assert fit.table.pair("I", "MORPH")["systems"] == 4
     assert np.array_equal(fit.table.a[KNOWN], PUBLIC.a[KNOWN]) == (model == "filled")
+
+
+@pytest.mark.usefixtures("few_bundled")
+def test_modified_unifac_learns_the_slope_of_a_gap_from_excess_enthalpies(tmp_path):
+    names, x = ["1-iodobutane", "dimethyl sulfoxide"], np.linspace(0.2, 0.8, 4)
+    heats = {}
+    for peak in (-1000, 3000):
+        data = pd.DataFrame(
+            {"component1": names[0], "component2": names[1], "T / K": 310.0, "x1": x}
+        )
+        data["hE / J/mol"] = 4 * peak * x * (1 - x)
+        fit = mcm.fit(
+            "dortmund-filled",
+            data,
+            calibrate=False,
+            enthalpy_weight=50,
+            enthalpy_scale=0.2,
+            steps=600,
+        )
+        heats[peak] = unifac.excess_enthalpy(unifac.Mixture(names, fit.table), 310, [0.5, 0.5])
+    assert heats == pytest.approx({peak: peak for peak in heats}, abs=300)
+
+    loaded = mcm.load_fit(fit.save(tmp_path / "fit"))
+    values, published = loaded.table.coefficients.coefficients, DORTMUND.published.coefficients
+    known = ~np.isnan(published[0])
+    assert values[:, known].tobytes() == published[:, known].tobytes()
+    assert values[1, ~known].all() and not values[2, ~known].any()
+    assert list(loaded.posterior.posterior["b"].m) == list(DORTMUND.completed)
+
+
+def test_impossible_data_are_refused_before_any_fit_unless_accepted(cli, tmp_path, few_bundled):
+    """The water-rich end boils where acetone does: the components are exchanged."""
+    rows = [(0.01, 329.6), (0.2, 330.5), (0.5, 333.2), (0.9, 340.0), (0.995, 368.0)]
+    path = tmp_path / "swapped.csv"
+    path.write_text("x1,T / K\n" + "".join(f"{x},{T}\n" for x, T in rows))
+    arguments = ["fit", "--model", "filled", "--data", path, "--out", tmp_path / "fit"]
+    arguments += ["--system", "acetone", "water", "--p", "1atm", "--steps", 5]
+    run = cli(*arguments)
+    assert (run.status, "--accept-impossible" in run.err) == (2, True), run.err
+    assert not (tmp_path / "fit").exists()
+    assert "impossible" in cli(*arguments, "--accept-impossible").err
+    assert (tmp_path / "fit" / "manifest.json").exists()
+
+
+def test_doubtful_vapor_pressures_and_kinds_without_weight_are_not_learned_from():
+    bundled = mcm.bundled_measurements()
+    points = usable_points(bundled.where(np.arange(len(bundled)) % 500 == 0))
+    doubted = (points.frame.kind == "vle") & (points.frame.index % 2 == 0)
+    points = replace(points, frame=points.frame.assign(doubtful_psat=doubted))
+    kept = weighting.learned_from(points, Recipe.named("refit", tie_weight=0).settings).frame
+    expected = points.frame[~doubted & (points.frame.kind != "lle_ternary")]
+    assert 0 < len(kept) == len(expected) < len(points) - doubted.sum()
+
+
+def test_the_cache_returns_a_run_only_for_the_same_question(tmp_path, monkeypatch):
+    monkeypatch.setenv(cache.VARIABLE, str(tmp_path / "runs"))
+    runs, run_vi = [], cache.run_vi
+    monkeypatch.setattr(cache, "run_vi", lambda *a, **k: runs.append(a) or run_vi(*a, **k))
+    first, again = (
+        mcm.fit("paper", steps=150, tolerance=9),
+        mcm.fit("paper", steps=150, tolerance=9),
+    )
+    assert len(runs) == 1 and again.manifest == first.manifest
+    assert again.table.to_frame().equals(first.table.to_frame())
+    (stored,) = (tmp_path / "runs").iterdir()
+    stored.write_bytes(stored.read_bytes()[:1000])
+    for count, change in enumerate([{}, {"seed": 1}, {"energy_unit": 90}, {"initial_sd": 0.1}], 2):
+        mcm.fit("paper", steps=150, tolerance=9, **change)
+        assert len(runs) == count

@@ -1,5 +1,7 @@
 """The Stan programs, held against NumPy and thermo."""
 
+import re
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -8,7 +10,7 @@ import pytest
 import stanli
 from hypothesis import given, strategies as st
 from scipy import stats
-from thermo.unifac import UNIFAC
+from thermo.unifac import DOUFIP2016, DOUFSG, UNIFAC
 
 import mcm
 import unifac
@@ -18,47 +20,71 @@ from mcm.inference.engines.embedded import parameter_layout
 from mcm.inference.equations import observed
 from mcm.inference.pseudo_data import pseudo_inputs
 from mcm.inference.records import Layered, stan_data
-from mcm.inference.settings import JointSettings, PaperSettings
+from mcm.inference.settings import PaperSettings
+from mcm.inference.training import Recipe
 from mcm.measurements.points import usable_points
 from mcm.scoring.residuals import point_errors
 from mcm.scoring.two_groups import main_group_sizes, two_group_ln_gamma
-from mcm.updating.sensitivity import linearised
 from unifac.models.unifac import UnifacKernel
-from unifac.schemes import ORIGINAL, Interactions
+from unifac.schemes import DORTMUND, ORIGINAL, Interactions
 
 PUBLIC = unifac.load_table("public").a
+INCLUDES = [stan_path("paper.stan").parent]
 seeds = st.integers(0, 2**32 - 1)
 
 
 @cache
 def stan_function(name):
-    code = "functions {\n#include unifac.stanfunctions\n#include joint.stanfunctions\n}"
-    return stanli.Function(name, stan_code=code, include_paths=[stan_path("paper.stan").parent])
+    code = "functions {\n#include unifac.stanfunctions\n}"
+    return stanli.Function(name, stan_code=code, include_paths=INCLUDES)
 
 
-@pytest.fixture(scope="module")
-def points():
-    """Some points of every kind that the models learn from, gap systems among them."""
+@cache
+def sample(scheme):
+    """Some points of every kind, with acids and measured y among them, that need no gap."""
     bundled = mcm.bundled_measurements()
-    frame = bundled.frame[bundled.frame.benchmark & (bundled.frame.kind != "excess_enthalpy")]
-    chosen = pd.concat([frame, frame[frame.y1.notna()].assign(kind="with y")])
+    frame = bundled.to_frame()[bundled.frame.benchmark]
+    acid = frame[(frame.name1 + frame.name2).str.contains("acetic acid") & (frame.kind == "vle")]
+    chosen = pd.concat([frame, frame[frame.y1.notna()].assign(kind="y"), acid.assign(kind="acid")])
     chosen = chosen.groupby("kind").sample(12, random_state=0)
-    return usable_points(bundled.where(bundled.frame.index.isin(chosen.index)))
+    points = usable_points(bundled.where(bundled.frame.index.isin(chosen.index)), scheme=scheme)
+    return points.where(~points.frame.gap)
 
 
-def stan_residuals(observations, a):
-    data = stan_data(observations.stan_inputs(Interactions.of(a)))
-    psi = np.exp(data["psi_fixed"])
-    names = ["athermal", "numerator", "denominator"]
-    names += [
-        f"{matrix}_{part}"
-        for matrix in ("around", "logs", "ratios")
-        for part in ("values", "columns", "layers", "order")
-    ]
-    ln_gamma = stan_function("sparse_ln_gamma")(psi=psi, **{name: data[name] for name in names})
-    names = [f"{m}_{part}" for m in ("sums", "linear") for part in Layered._fields[1:]]
-    parts = {name: data[name] for name in names}
-    return data["constant"] + stan_function("residuals")(ln_gamma=ln_gamma, **parts)
+def stan_residuals(observations, table):
+    """From the includes that the models share. Half of a and b is fixed, and Stan adds the rest."""
+    added = np.nan_to_num(np.r_[table.coefficients, 0 * table.coefficients][:2]) / 2
+    fixed = Interactions(np.nan_to_num(table.coefficients)).shifted(
+        -added[: len(table.coefficients)]
+    )
+    code = """
+    functions {
+      #include unifac.stanfunctions
+    }
+    data {
+      int cells;
+      vector[cells] a_measured;
+      vector[cells] b_measured;
+      #include measurements.standata
+    }
+    parameters { vector[J] z; }
+    model {
+      #include measurements.stanresiduals
+      target += dot_product(z, residual);
+    }"""
+    a, b = (values.ravel(order="F") for values in added)
+    data = stan_data(observations.stan_inputs(fixed))
+    data |= {"cells": a.size, "a_measured": a, "b_measured": b}
+    model = stanli.Model(stan_code=code, data=data, include_paths=INCLUDES)
+    return model.log_prob_grad(np.zeros(data["J"]))[1]
+
+
+def joint_inputs(recipe, points, held=None):
+    pseudo = pseudo_inputs(recipe.scheme, recipe.published, recipe.settings)
+    held = recipe.held if held is None else held
+    return joint_model.stan_inputs(
+        pseudo, recipe.published, held, points, recipe.settings, "dimers"
+    )
 
 
 @given(seeds)
@@ -88,46 +114,105 @@ def test_the_layered_product_equals_scipy(seed):
     assert found == pytest.approx(dense @ v)
 
 
-def test_real_molecules_in_stan_agree_with_the_scoring_and_with_thermo(points):
-    table = unifac.load_table("refit")
-    observations = observed(points, table.coefficients)
-    frame, residual = observations.frame, stan_residuals(observations, table.a)
-    assert set(frame.measure) == {"pressure", "volatility", "gamma", "activity"}
-    assert residual == pytest.approx(linearised(observations, table.a)[0], abs=1e-9)
-    direct = frame.measure.isin(["pressure", "gamma"]).to_numpy()
-    scored = point_errors(table, points).error.to_numpy()
-    assert residual[direct] == pytest.approx(scored[frame.point[direct]], abs=1e-9)
+@pytest.mark.parametrize("name", ["public", "dortmund"])
+def test_every_kind_agrees_in_stan_numpy_and_the_scoring(name):
+    table = unifac.load_table(name)
+    points = sample(table.scheme)
+    published = table.coefficients.among(np.arange(table.scheme.size))
+    observations = observed(points, published, "ideal")
+    frame, residual = observations.frame, stan_residuals(observations, published)
+    assert residual == pytest.approx(observations.residuals(published), abs=1e-9)
+    assert set(points.frame.kind[frame.point]) == set(mcm.bundled_measurements().frame.kind)
 
-    row = np.flatnonzero(frame.measure == "gamma")[0]
-    point = points.frame.iloc[frame.point.iloc[row]]
-    groups = [dict(points.compounds[key].groups) for key in (point.component1, point.component2)]
-    oracle = UNIFAC.from_subgroups(point.T_K, [0, 1], groups, interaction_data=table.to_thermo())
-    assert residual[row] == pytest.approx(np.log(oracle.gammas()[0] / point.gamma_inf), abs=1e-9)
-
-
-def test_slopes_predict_the_effect_of_a_small_change(points):
-    a = unifac.load_table("refit").a
-    observations = observed(points, Interactions.of(a))
-    step = 0.01 * np.random.default_rng(0).standard_normal((50, 50)) * (1 - np.eye(50))
-    residual, slopes = linearised(observations, a)
-    change = stan_residuals(observations, a + step) - residual
-    assert slopes @ step.ravel() == pytest.approx(change, rel=0.01, abs=1e-7)
-
-
-def test_the_joint_models_table_agrees_in_stan_and_numpy():
-    settings, random = JointSettings(rank=2), np.random.default_rng(0)
-    count = joint_model.descriptors(ORIGINAL).shape[1]
-    shapes = {"theta_own": (50, 2), "beta_own": (50, 2), "u_own": 50, "e": (50, 50)}
-    shapes |= {"theta_slope": (count, 2), "beta_slope": (count, 2), "u_slope": count}
-    values = {name: random.standard_normal(shape) for name, shape in shapes.items()}
-    derived = joint_model.derived(values, settings, ORIGINAL)
-    slopes = settings.descriptor_scale * joint_model.descriptors(ORIGINAL) @ values["u_slope"]
-    in_stan = stan_function("interactions")(
-        **{name: derived[name] for name in ("theta", "beta")},
-        **{"u": values["u_own"] + slopes, "e": values["e"], "bend": settings.bend},
-        units=joint_model.units(settings),
+    scored = point_errors(table, points, vapor="ideal").iloc[frame.point].reset_index(drop=True)
+    direct = (frame.measure == "pressure") | (scored.kind == "gamma_inf")
+    assert residual[direct] == pytest.approx(scored.error[direct], abs=1e-9)
+    heat = frame.measure == "enthalpy"
+    assert residual[heat] == pytest.approx(scored.error[heat], abs=2e-4)
+    y, ratio = (
+        scored.y1[frame.measure == "volatility"],
+        np.exp(residual[frame.measure == "volatility"]),
     )
-    assert in_stan == pytest.approx(derived["a_K"], abs=1e-8)
+    assert len(y) and list(y * ratio / (1 - y + y * ratio) - y) == pytest.approx(
+        list(scored.dy[y.index])
+    )
+    ties = scored.assign(own=np.abs(residual))[scored.kind == "lle_ternary"].groupby(frame.point)
+    assert list(ties.own.mean()) == pytest.approx(list(ties.error.mean()))
+
+
+def test_modified_unifac_in_stan_agrees_with_thermo():
+    points = sample(DORTMUND).of_kind("gamma_inf")
+    residual = stan_residuals(observed(points, DORTMUND.published), DORTMUND.published)
+    for point, found in zip(points.frame.itertuples(), residual, strict=True):
+        groups = [
+            dict(points.compounds[key].groups) for key in (point.component1, point.component2)
+        ]
+        oracle = UNIFAC.from_subgroups(point.T_K, [0, 1], groups, DOUFSG, DOUFIP2016, version=1)
+        assert found == pytest.approx(np.log(oracle.gammas()[0] / point.gamma_inf), abs=1e-9)
+
+
+def test_points_that_a_table_predicts_leave_it_no_residual():
+    """The solvers make the points: bubble points over dimers, and saturated solutions."""
+    table, points = unifac.load_table("public"), sample(ORIGINAL).of_kind("vle", "solubility")
+    scored, boils = point_errors(table, points, vapor="dimers"), points.frame.kind == "vle"
+    made = points.frame.assign(
+        p_Pa=scored.predicted.where(boils),
+        y1=scored.y1 + scored.dy,
+        x1=scored.x1.where(boils, scored.predicted),
+    )
+    published = Interactions.of(PUBLIC)
+    real, ideal = (
+        observed(replace(points, frame=made), published, vapor).residuals(published)
+        for vapor in ("dimers", "ideal")
+    )
+    assert np.abs(real).max() < 1e-6 < 0.02 < np.abs(ideal).max()
+
+
+@pytest.mark.parametrize("name", ["refit", "dortmund-filled", "dortmund-refit"])
+def test_the_joint_density_agrees_in_stan_and_numpy(name):
+    recipe = Recipe.named(name, rank=2, mixture_weight=0, published_weight=1)
+    scheme, settings, points = recipe.scheme, recipe.settings, sample(recipe.scheme)
+    inputs = joint_inputs(recipe, points)
+    model = stanli.Model(stan_file=stan_path("joint.stan"), data=stan_data(inputs))
+    layout, pseudo = parameter_layout(model), inputs.pseudo
+    found = joint_model.measurements(points, recipe.published, recipe.held, settings, "dimers")
+    found = replace(found, states=found.states._replace(T=found.states.T.round()))
+
+    def cauchy(z):
+        return np.log1p(z**2)
+
+    def density(point):
+        values = joint_model.derived({k: point[at] for k, at in layout.items()}, settings, scheme)
+        a, b = values["a_K"], values.get("b", 0 * values["a_K"])
+        own = Interactions(np.stack([a, b, 0 * a])[: len(recipe.published.coefficients)])
+        seen = Interactions(np.where(recipe.held, recipe.published.coefficients, own.coefficients))
+        frame = found.frame.assign(square=(found.residuals(seen) / found.frame.scale) ** 2)
+        systems = frame.groupby("system")[["square", "weight", "growth"]].mean()
+        loss, growth = np.log1p(systems.square**1.5), systems.growth.clip(lower=1e-6)
+        total = systems.weight @ (np.expm1(growth * loss) / growth) / 1.5 + point @ point / 2
+        pairs = two_group_ln_gamma(own, pseudo.m - 1, pseudo.n - 1, pseudo.T, pseudo.x, scheme)
+        total += (
+            inputs.pseudo_weight * cauchy((pairs - pseudo.ln_gamma) / pseudo.pseudo_scale).sum()
+        )
+        for psi in map(own.psi, (200.0, 600.0)):
+            dilute = pseudo.Q[:, None] * (1 - np.log(psi.T) - psi)
+            total += 2 * cauchy(np.minimum(dilute + 10, 0) / 2).sum()
+        off = (
+            (a + 330 * b).T.ravel() - inputs.published_energy,
+            b.T.ravel() - inputs.published_slope,
+        )
+        return -total - inputs.pull @ cauchy(off / np.c_[inputs.pull_scales]).sum(axis=0)
+
+    first, second = np.random.default_rng(0).standard_normal((2, model.n_unconstrained))
+    in_stan = model.log_prob_grad(first)[0] - model.log_prob_grad(second)[0]
+    assert in_stan == pytest.approx(density(first) - density(second), rel=1e-7)
+
+
+def test_the_records_hold_exactly_the_data_that_stan_declares():
+    text = stan_path("joint.stan").read_text().split("data {")[1].split("parameters {")[0]
+    text = re.sub(r"#include (\S+)", lambda found: stan_path(found[1]).read_text(), text)
+    declared = re.findall(r"(\w+);", re.sub(r"//.*", "", text))
+    assert set(stan_data(joint_inputs(Recipe.named("filled"), sample(ORIGINAL)))) == set(declared)
 
 
 def test_the_papers_density_is_that_of_its_supplement():
@@ -156,15 +241,13 @@ def test_the_papers_density_is_that_of_its_supplement():
     assert in_stan == pytest.approx(density(first) - density(second), rel=1e-9)
 
 
-def test_held_cells_hide_the_models_values_from_the_measurements(points):
+def test_held_cells_hide_the_models_values_from_the_measurements():
     """With every cell held, measurements add only a constant to the density of `filled`."""
-    published, everything = Interactions.of(np.nan_to_num(PUBLIC)), np.ones((50, 50), dtype=bool)
-    gradients = {}
+    everything, gradients = np.ones((50, 50), dtype=bool), {}
     for name, held in {"held": everything, "free": ~everything}.items():
         for weight in (1.0, 5.0):
-            settings = JointSettings(vle_weight=weight, gamma_weight=weight, lle_weight=weight)
-            pseudo = pseudo_inputs(ORIGINAL, published, settings)
-            data = stan_data(joint_model.stan_inputs(pseudo, published, held, points, settings))
+            recipe = Recipe.named("filled", vle_weight=weight, gamma_weight=weight)
+            data = stan_data(joint_inputs(recipe, sample(ORIGINAL), held))
             model = stanli.Model(stan_file=stan_path("joint.stan"), data=data)
             gradients[name, weight] = model.log_prob_grad(np.full(model.n_unconstrained, 0.1))[1]
     assert gradients["held", 1.0] == pytest.approx(gradients["held", 5.0])
