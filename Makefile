@@ -32,7 +32,7 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-TABLES ?= paper filled refit dortmund-filled dortmund-refit
+TABLES ?= paper filled refit dortmund-filled dortmund-refit hybrid
 OUTSIDE_FILES := gamma_inf_brouwer2021 vle_kdb gamma_inf_derived vle_with_y
 
 tables: $(VENV)/.installed

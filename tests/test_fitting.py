@@ -141,6 +141,8 @@ def test_the_command_shows_progress_and_takes_a_new_folder_each_time(cli, tmp_pa
         (["--set", "fractions=0.5,1"], "below 1"),
         (["--set", "colour=red"], "no setting 'colour'"),
         (["--set", "rank"], "NAME=VALUE"),
+        (["--model", "hybrid", "--set", "layer_rank=0"], "layer_rank must be above"),
+        (["--model", "refit", "--set", "layer_rank=2"], "no setting 'layer_rank'"),
         (["--model", "refit", "--data", "absent.csv"], "absent.csv"),
     ],
 )

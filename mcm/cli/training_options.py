@@ -19,7 +19,10 @@ if TYPE_CHECKING:
 OUT_HELP = "The fit's folder. Without it, a new one under fits/."
 
 Model = Annotated[
-    str, typer.Option("--model", help="paper, filled, refit, dortmund-filled or dortmund-refit.")
+    str,
+    typer.Option(
+        "--model", help="paper, filled, refit, hybrid, dortmund-filled or dortmund-refit."
+    ),
 ]
 Engine = Annotated[str, typer.Option("--engine", help="embedded, or cmdstan if it is installed.")]
 Seed = Annotated[int, typer.Option("--seed", help="One seed always gives the same table.")]
@@ -47,7 +50,12 @@ def changed_settings(
         if not equals:
             raise InputError(f"--set takes NAME=VALUE, such as rank=4, not {change!r}")
         settings[name.strip().replace("-", "_")] = value
-    settings_for(model, settings)
+    if model == "hybrid":
+        from mcm.inference.hybrid.recipe import HybridRecipe
+
+        HybridRecipe.named(0, "embedded", settings)
+    else:
+        settings_for(model, settings)
     return settings
 
 
