@@ -87,7 +87,7 @@ def _credible(liquids: list[_Liquid]) -> list[_Liquid]:
     return [liquid for liquid in liquids if liquid.source not in wrong]
 
 
-def _rows(file: str, wanted: Callable[[str], bool]) -> Iterator[dict[str, str]]:
+def bundled_rows(file: str, wanted: Callable[[str], bool]) -> Iterator[dict[str, str]]:
     """Some rows of a bundled file. Picking the lines first is far quicker than parsing all."""
     text = gzip.decompress(data_path("measurements", f"{file}.csv.gz").read_bytes()).decode()
     header, *lines = text.splitlines()
@@ -107,15 +107,15 @@ def _liquids_with(key: str) -> dict[str, list[_Liquid]]:
         liquid = _Liquid(float(row["T_K"]), x1 if first else 1 - x1, saturated, row["doi"])
         found[row["inchikey2" if first else "inchikey1"]].append(liquid)
 
-    for row in _rows("lle", has_key):
+    for row in bundled_rows("lle", has_key):
         add(row, saturated=True)
-    for row in _rows("excess_enthalpy", has_key):
+    for row in bundled_rows("excess_enthalpy", has_key):
         add(row, saturated=False)
     # A set that no smooth curve fits may list the overall composition of two liquids.
-    sets = {row["dataset_id"]: row for row in _rows("vle_datasets", has_key) if not row["flags"]}
-    for row in _rows("vle_points", lambda line: line.partition(",")[0] in sets):
+    sets = {row["dataset_id"]: row for row in bundled_rows("vle_datasets", has_key) if not row["flags"]}
+    for row in bundled_rows("vle_points", lambda line: line.partition(",")[0] in sets):
         add(sets[row["dataset_id"]] | row, saturated=False)
-    for row in _rows("lle_ternary", has_key):
+    for row in bundled_rows("lle_ternary", has_key):
         for partner, liquid in _from_tie_line(row, key):
             found[partner].append(liquid)
     return found
