@@ -29,13 +29,9 @@ from unifac.tabular.limits import MAX_BYTES, MAX_CELLS, MAX_ROWS, check_size
 from unifac.tabular.sheet import Row, Sheet
 
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})([0-9]{1,7}):[A-Z]+([0-9]{1,7})"')
-_ANY_CELL = re.compile(rb"[<:]c[\s>]")
-_PLACED_CELL = re.compile(rb'c r="([A-Z]{1,3})([0-9]{1,7})"([^<>]*)>')
-_ERROR = re.compile(
-    rb'c r="([A-Z]{1,3})([0-9]{1,7})"[^<>]* t="e"[^<>/]*>'
-    rb"(?:<[^<>]*>[^<>]*){0,3}?<(?:\w+:)?v>([^<>]*)"
-)
-_STYLE = re.compile(rb"""\ss\s*=\s*["']([0-9]{1,9})""")
+_CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,7})"((?:\s+(?!r\b)\w+="[^"<>]*")*)\s*>')
+_PREFIXED_CELL = re.compile(rb":c[\s>]")
+_ERROR = re.compile(rb"(?:<f[^<>]*>(?:[^<>]*</f>)?)?<v>([^<>]*)")
 _LITERAL = re.compile(r'"[^"]*"|\\.')
 _CHUNK = 1 << 20
 # All parts but the sheets and their texts are parsed whole, at many times their size in memory.
@@ -50,44 +46,75 @@ def _is_percentage(shown: str | None) -> bool:
     return "%" in _LITERAL.sub("", shown or "")
 
 
+def _order(bound: bytes) -> tuple[int, bytes]:
+    return len(bound), bound
+
+
+def _up_to(bound: bytes, low: bytes, high: bytes) -> bytes:
+    """A pattern for the letters or digits up to `bound`, all but the first of which are `high`."""
+    symbol, tail = b"[%s-%s]" % (low, high), len(bound) - 1
+    return b"(?:%s{0,%d}|[%s-%s]%s{%d})" % (symbol, tail, low, bound[:1], symbol, tail)
+
+
 @dataclass
 class _Survey:
     """Columns by the number of their row: `merged` down to a last row, `percentages`, `errors`.
 
     A sheet `is_compact` if it says where each cell lies, and few places among them are empty.
+    No value lies beyond `last_column` and `last_row`.
     """
 
+    percent_styles: set[bytes]
     merged: dict[int, dict[int, int]] = field(default_factory=dict)
     percentages: dict[int, list[int]] = field(default_factory=dict)
     errors: dict[int, dict[int, str]] = field(default_factory=dict)
     is_compact: bool = True
+    last_column: bytes = b"A"
+    last_row: bytes = b"9"
 
-    @classmethod
-    def of(cls, stream: IO[bytes], percent_styles: set[int]) -> "_Survey":
-        survey, rest, height, width, count = cls(), b"", 0, 0, 0
+    def read(self, stream: IO[bytes]) -> "_Survey":
+        rest, count = b"", 0
         for chunk in chain(iter(partial(stream.read, _CHUNK), b""), [b"row>"]):
             text = rest[-_CHUNK:] + chunk
             text, end, rest = text.rpartition(b"row>" if b"row>" in chunk else b">")
             for letters, first, last in _MERGED.findall(text := text + end):
-                survey.merged.setdefault(int(first), {})[_index(letters)] = int(last)
-            cells = _PLACED_CELL.findall(text)
-            survey.is_compact &= len(cells) == len(_ANY_CELL.findall(text)) and len(rest) < _CHUNK
-            if cells := [cell for cell in cells if cell[2][-1:] != b"/"]:
-                columns, rows, attributes = map(set, zip(*cells, strict=True))
-                height, width = max(height, *map(int, rows)), max(width, *map(_index, columns))
-                count += len(cells)
-                survey.is_compact &= not any(re.search(rb"\sr\s*=", each) for each in attributes)
-                styles = ((each, _STYLE.search(each)) for each in attributes)
-                shown = {
-                    each for each, style in styles if style and int(style[1]) in percent_styles
-                }
-                for letters, row, each in cells if shown else ():
-                    if each in shown:
-                        survey.percentages.setdefault(int(row), []).append(_index(letters))
-                for letters, row, code in _ERROR.findall(text) if b't="e"' in text else ():
-                    survey.errors.setdefault(int(row), {})[_index(letters)] = code.decode()
-        survey.is_compact &= height * (width + 1) <= min(MAX_CELLS, 20 * count + 100_000)
-        return survey
+                self.merged.setdefault(int(first), {})[_index(letters)] = int(last)
+            self.is_compact &= len(rest) < _CHUNK and not _PREFIXED_CELL.search(text)
+            count += text.count(b"</c>")
+            unusual, at = self._unusual(), 0
+            while self.is_compact and (found := unusual.search(text, at)):
+                at = found.end()
+                unusual = self._unusual() if self._note(text, found.start()) else unusual
+        area = int(self.last_row) * (_index(self.last_column) + 1)
+        self.is_compact &= area <= min(2 * MAX_CELLS, 20 * count + 100_000)
+        return self
+
+    def _unusual(self) -> re.Pattern[bytes]:
+        """Finds all but empty cells and plain ones within the bounds, which thus cost no Python."""
+        place = _up_to(self.last_column, b"A", b"Z") + _up_to(self.last_row, b"0", b"9")
+        style = b'(?: s="(?!(?:%s)")[0-9]+")?' % b"|".join(self.percent_styles)
+        plain = b' r="%s"%s(?: t="(?:n|s|b|str|inlineStr)")?>' % (place, style)
+        return re.compile(rb"<c(?!%s|[^<>]*/>)[\s>]" % plain)
+
+    def _note(self, text: bytes, start: int) -> bool:
+        """Take in the cell that starts here, and tell whether it has moved a bound."""
+        if not (cell := _CELL.match(text, start)):
+            self.is_compact = False
+            return False
+        letters, row, given = cell.groups()
+        attributes = dict(re.findall(rb'(\w+)="([^"]*)"', given))
+        if attributes.get(b"s", b"0") in self.percent_styles:
+            self.percentages.setdefault(int(row), []).append(_index(letters))
+        if attributes.get(b"t") == b"e":
+            code = _ERROR.match(text, cell.end())
+            shown = code[1].decode() if code else "#VALUE!"
+            self.errors.setdefault(int(row), {})[_index(letters)] = shown
+        before = self.last_column, self.last_row
+        rounded = letters[:1].ljust(len(letters), b"Z"), row[:1].ljust(len(row), b"9")
+        self.last_column, self.last_row = (
+            max(pair, key=_order) for pair in zip(before, rounded, strict=True)
+        )
+        return before != (self.last_column, self.last_row)
 
 
 def _cell(value: object) -> Cell:
@@ -139,12 +166,12 @@ def _numbered(label: str, rows: Iterable[list[Cell]], survey: _Survey) -> Iterat
         yield number, tuple(row)
 
 
-def _percent_styles(book: Any) -> set[int]:
+def _percent_styles(book: Any) -> set[bytes]:
     own = book._number_formats
     numbers = [style.numFmtId for style in book._cell_styles]
     first = BUILTIN_FORMATS_MAX_SIZE
     codes = (builtin_format_code(n) if n < first else own[n - first] for n in numbers)
-    return {style for style, code in enumerate(codes) if _is_percentage(code)}
+    return {b"%d" % style for style, code in enumerate(codes) if _is_percentage(code)}
 
 
 def _sheets(label: str, data: bytes, only: str | None, decimal: str) -> list[Sheet]:
@@ -170,7 +197,7 @@ def _sheets(label: str, data: bytes, only: str | None, decimal: str) -> list[She
     sheets, cells = [], 0
     for sheet, part in wanted:
         with archive.open(part) as stream:
-            survey = _Survey.of(stream, styles)
+            survey = _Survey(styles).read(stream)
         values = (
             _fast_rows(book, sheet.name, survey)
             if survey.is_compact
