@@ -147,6 +147,8 @@ def _kind(block: Element, properties: list[_Quantity], count: int) -> tuple[str,
         is_pure = solids[0] and not any("intercomponent" in phase for phase in phases)
         if is_pure and "Liquid" in phases and not ternary and columns <= {"x", "T_K"}:
             return "solubility", solids[0]
+        if not (solids[0] or ternary):
+            raise _Unusable("it does not say which compound its Crystal is")
     raise _Unusable(f"{count} components in the phases {', '.join(sorted(phases)) or 'of no name'}")
 
 
