@@ -19,8 +19,8 @@ import numpy as np
 from unifac.support.arrays import Floats, blocks
 
 REFERENCE_T = 320.0
-T_POWER = np.repeat([0, 1, 2], [6, 6, 2])
-SHAPE = np.r_[0:6, 0:6, 0:2]
+T_POWER = np.repeat(np.arange(3), 6)
+SHAPE = np.tile(np.arange(6), 3)
 """Each coefficient multiplies one power of the reduced temperature and one shape."""
 COEFFICIENTS = len(SHAPE)
 

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from mcm.inference.engines import Progress
-from mcm.inference.hybrid.learning import DEGREES, Learned
-from mcm.inference.hybrid.miscible import OneLiquid, stabilising
+from mcm.inference.hybrid.learning import Learned, heavier
+from mcm.inference.hybrid.miscible import OneLiquid, lifts
+from mcm.inference.hybrid.refining import refine
 from mcm.inference.hybrid.solving import solve
 from mcm.inference.hybrid.summaries import Summaries
 from unifac.support.arrays import Floats
@@ -15,15 +16,17 @@ from unifac.tables.molecules.design import Design
 from unifac.tables.molecules.field import WholeField
 
 
-def _heavier(squares: Floats, count: Floats | float) -> Floats:
-    """The factor on a variance that Student's t gives `count` errors with this sum of squares."""
-    return np.asarray(np.maximum(1, (DEGREES + squares) / (DEGREES + count)))
+def _prior_size(field: WholeField) -> Floats:
+    """Each pair's prior variance (Q,) over that of a typical pair, and at least 1."""
+    variance = np.tensordot(field.prior.importance, np.square(field.amplitudes[:-1]).sum(axis=2), 1)
+    return np.asarray(np.maximum(1, variance / np.median(variance)))
 
 
 def condition(
     learned: Learned,
     summaries: Summaries,
     liquids: Sequence[OneLiquid],
+    trust: Floats,
     rounds: int,
     progress: Progress | None = None,
 ) -> tuple[Design, Floats, Floats]:
@@ -31,32 +34,35 @@ def condition(
 
     After each round, a system that the others contradict gets more noise and its pair more of its
     own, so that it stops pulling its neighbours; and a liquid that splits though it was measured
-    as one gets an equation that prevents it.
+    as one gets an equation that prevents it. Last, each pair is refined within its `trust` (Q,).
     """
-    noise, site = learned.noise[summaries.source], summaries.site
+    noise, site, prior = learned.noise[summaries.source], summaries.site, learned.prior
     design, targets = summaries.design.scaled(1 / noise), summaries.targets / noise
-    field, alpha = WholeField(learned.prior, design.pairs), np.zeros(len(design))
+    field, alpha = WholeField(prior, design.pairs), np.zeros(len(design))
     inflation = 1 + np.bincount(site, learned.extra / noise**2)[site] / np.bincount(site)[site]
+    oddness = usual = _prior_size(field)
     for done in range(1, rounds + 1):
-        weighted = design.scaled(inflation**-0.5)
+        design = replace(design, pairs=replace(design.pairs, oddness=oddness))
+        weighted, field.amplitudes = design.scaled(inflation**-0.5), prior.amplitudes(design.pairs)
         alpha = solve(field, weighted, targets * inflation**-0.5, alpha)
         weights = weighted.transposed_times(alpha)
+        coefficients, own = field.times(weights), field.own_part(weights)
         if progress:
             progress(done, rounds)
-        if done == rounds:
-            break
-        squares = np.bincount(site, alpha**2 * inflation)[site]
-        own = np.vecdot(weights, field.own_part(weights)) * design.pairs.oddness
-        unstable, slopes, lifted = stabilising(liquids, field.times(weights))
-        added = np.arange(len(unstable))
-        design = Design(
-            replace(design.pairs, oddness=_heavier(own, 2)),
-            np.r_[design.row, len(design) + added],
-            np.r_[design.pair, unstable],
-            np.r_[design.slopes, slopes],
-        )
-        field.amplitudes = learned.prior.amplitudes(design.pairs)
-        inflation = np.r_[_heavier(squares, np.bincount(site)[site]), np.ones(len(added))]
-        alpha, targets = np.r_[alpha, np.zeros(len(added))], np.r_[targets, lifted]
-        site = np.r_[site, site.max() + 1 + added]
-    return weighted, weights, field.own_part(weights)
+        if done < rounds:
+            squares = np.bincount(site, alpha**2 * inflation)[site]
+            oddness = usual * heavier(np.vecdot(weights, own) * oddness / usual, 2)
+            lifting, lifted = lifts(liquids, design.pairs, coefficients)
+            design, added = design.joined(lifting), np.arange(len(lifted))
+            inflation = np.r_[heavier(squares, np.bincount(site)[site]), np.ones(len(added))]
+            alpha, targets = np.r_[alpha, np.zeros(len(added))], np.r_[targets, lifted]
+            site = np.r_[site, site.max() + 1 + added]
+
+    measured = np.arange(len(summaries.design))
+    plain = summaries.design.scaled(1 / noise)
+    change, odder, refined = refine(
+        plain, targets[measured], site[measured], coefficients, prior.own, trust * usual, liquids
+    )
+    inflation[measured] = np.where(np.isnan(refined), inflation[measured], refined)
+    design = replace(design, pairs=replace(design.pairs, oddness=oddness + odder))
+    return design.scaled(inflation**-0.5), weights, own + change

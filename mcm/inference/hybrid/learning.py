@@ -55,6 +55,11 @@ class Learned(NamedTuple):
     losses: Floats
 
 
+def heavier(squares: Floats, count: Floats | float) -> Floats:
+    """The factor on a variance that Student's t gives `count` errors with this sum of squares."""
+    return np.asarray(np.maximum(1, (DEGREES + squares) / (DEGREES + count)))
+
+
 def start(pairs: Pairs, settings: LayerSettings, random: np.random.Generator) -> tuple[Prior, Free]:
     """A prior that standardises these pairs' molecules, and where its settings begin."""
     descriptors, components = (

@@ -2,22 +2,27 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import permutations, product
 
 import numpy as np
+import pandas as pd
 
 from mcm.inference.hybrid.equations import stiffness
+from mcm.measurements.collection import COMPONENTS
 from mcm.measurements.points import Points
 from mcm.scoring.miscibility import one_liquid, spans_the_range
+from mcm.scoring.residuals import numbers_of
 from unifac.support.arrays import Floats
 from unifac.tables import Table
-from unifac.tables.molecules.design import Indices, Pairs
+from unifac.tables.molecules.design import Design, Pairs
 from unifac.tables.molecules.pairing import sizes
 
 _STABLE = 0.01
 _MARGIN = 0.04
 _MARGIN_ERROR = 0.015
+_WIDEST_INDIRECT_STEP = 0.13
 _WARMER = 3.0
-"""K above the warmest measured split, from where on an excess enthalpy may be of one liquid."""
+"""K above the warmest measured split, from where on a pair may count as one liquid."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,40 +34,73 @@ class OneLiquid:
     slopes: Floats
 
 
+def _in_binaries(points: Points) -> pd.DataFrame:
+    """Pairs and temperatures at which VLE or an excess enthalpy was measured across the range."""
+    frame = points.frame[["pair", "dataset", "T_K", "x1"]]
+    heats = frame[points.frame.kind == "excess_enthalpy"]
+    x = heats.x1.to_numpy()
+    sets = heats.groupby(["pair", "dataset", "T_K"]).indices.values()
+    spanning = [rows[0] for rows in sets if spans_the_range(x[rows])]
+    return pd.concat([frame[one_liquid(points)], heats.iloc[spanning]])[["pair", "T_K"]]
+
+
+def _in_ternaries(points: Points) -> pd.DataFrame:
+    """Pairs and temperatures at which the liquids of tie lines hold the pair in every ratio.
+
+    Only tie lines count whose third compound is the one that prefers one liquid most. It drives
+    the liquids apart, so each would be a single liquid without it too.
+    """
+    frame = points.frame[points.frame.kind == "lle_ternary"]
+    numbers, keys = numbers_of(frame), frame[list(COMPONENTS)].to_numpy(object)
+    both = numbers["x"], numbers["x_other"]
+    middle, parts = np.argsort((both[0] + 1e-5) / (both[1] + 1e-5), axis=1)[:, 1], []
+    for (i, j), x in product(permutations(range(3), 2), both):
+        share = x[:, i] + x[:, j]
+        rows = (keys[:, i] < keys[:, j]) & np.isin(middle, (i, j)) & (share > 0.1)
+        pair, ratio = keys[rows, i] + " | " + keys[rows, j], x[rows, i] / share[rows]
+        parts.append(pd.DataFrame({"pair": pair, "T_K": numbers["T_K"][rows].round(), "x": ratio}))
+    liquids = pd.concat(parts)
+    x, sets = liquids.x.to_numpy(), liquids.groupby(["pair", "T_K"]).indices.values()
+    spanning = [rows[0] for rows in sets if spans_the_range(x[rows]) and _is_dense(x[rows])]
+    return liquids.iloc[spanning][["pair", "T_K"]]
+
+
+def _is_dense(x: Floats) -> bool:
+    # This evidence is indirect, so it must also leave no room for a narrow gap.
+    return bool(np.diff(np.sort(x)).max() < _WIDEST_INDIRECT_STEP)
+
+
 def one_liquids(base: Table, points: Points, pairs: Pairs) -> list[OneLiquid]:
-    """Those of the `pairs` whose VLE or excess enthalpy was measured across the range."""
-    frame, shown = points.frame, one_liquid(points)
-    warmest_split = frame[frame.kind == "lle"].groupby("pair").T_K.max().to_dict()
-    T, x = frame.T_K.to_numpy(), frame.x1.to_numpy()
-    heats = np.flatnonzero(frame.kind == "excess_enthalpy")
-    for (pair, _, _), rows in frame.iloc[heats].groupby(["pair", "dataset", "T_K"]).indices.items():
-        is_warmer = T[heats[rows[0]]] > warmest_split.get(pair, 0) + _WARMER
-        shown[heats[rows]] = is_warmer and spans_the_range(x[heats[rows]])
+    """Those of the `pairs` that measurements show to be one liquid, at some temperatures."""
+    frame, states = points.frame, pd.concat([_in_binaries(points), _in_ternaries(points)])
+    warmest_split = frame[frame.kind == "lle"].groupby("pair").T_K.max()
+    states = states[~(states.pair.map(warmest_split).astype(float) + _WARMER > states.T_K)]
     keys = pairs.molecules.keys[pairs.ends].tolist()
     place, found = {" | ".join(couple): row for row, couple in enumerate(keys)}, []
-    for pair, kelvin in frame[shown].groupby("pair").T_K:
-        if pair in place:
-            compounds = [points.compounds[key] for key in keys[place[pair]]]
-            groups = base.group_term([compound.groups for compound in compounds])
-            states = np.unique(np.quantile(kelvin, [0.0, 0.3, 0.7, 1.0]))
-            found.append(
-                OneLiquid(place[pair], *stiffness(groups.ln_gamma, sizes(compounds), states))
-            )
+    for pair, kelvin in states[states.pair.isin(list(place))].groupby("pair").T_K:
+        compounds = [points.compounds[key] for key in keys[place[pair]]]
+        groups = base.group_term([compound.groups for compound in compounds])
+        T = np.unique(np.quantile(kelvin, [0.0, 0.3, 0.7, 1.0], method="nearest"))
+        found.append(OneLiquid(place[pair], *stiffness(groups.ln_gamma, sizes(compounds), T)))
     return found
 
 
-def stabilising(liquids: Sequence[OneLiquid], c: Floats) -> tuple[Indices, Floats, Floats]:
-    """Pairs, slopes and targets of equations that lift each unstable liquid's softest state.
+def stabilising(liquid: OneLiquid, coefficients: Floats) -> tuple[Floats, float] | None:
+    """If the liquid splits, the slopes (P,) and target of an equation that lifts its softest state.
 
-    `c` (Q, P) are the present coefficients. Adding these equations and solving again is an
-    active-set step for the inequality.
+    Adding it and solving again is an active-set step for the inequality.
     """
-    pairs, rows = [], [np.empty((0, c.shape[1] + 1))]
-    for liquid in liquids:
-        values = liquid.base + liquid.slopes @ c[liquid.pair]
-        if values.min() < _STABLE:
-            state = np.unravel_index(values.argmin(), values.shape)
-            pairs.append(liquid.pair)
-            rows.append(np.r_[liquid.slopes[state], _MARGIN - liquid.base[state]] / _MARGIN_ERROR)
-    found = np.vstack(rows)
-    return np.array(pairs, dtype=np.intp), found[:, :-1], found[:, -1]
+    values = liquid.base + liquid.slopes @ coefficients
+    if values.min() >= _STABLE:
+        return None
+    state = np.unravel_index(values.argmin(), values.shape)
+    return liquid.slopes[state] / _MARGIN_ERROR, (_MARGIN - liquid.base[state]) / _MARGIN_ERROR
+
+
+def lifts(liquids: Sequence[OneLiquid], pairs: Pairs, c: Floats) -> tuple[Design, Floats]:
+    """The `stabilising` equations of all liquids at the coefficients (Q, P), and their targets."""
+    found = {liquid.pair: stabilising(liquid, c[liquid.pair]) for liquid in liquids}
+    unstable = {pair: np.r_[lift] for pair, lift in found.items() if lift}
+    rows = np.reshape(list(unstable.values()), (len(unstable), c.shape[1] + 1))
+    entries = np.arange(len(unstable)), np.array(list(unstable), dtype=np.intp)
+    return Design(pairs, *entries, rows[:, :-1]), rows[:, -1]

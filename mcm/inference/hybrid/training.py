@@ -16,9 +16,10 @@ from mcm.inference.hybrid.learning import learn
 from mcm.inference.hybrid.miscible import one_liquids
 from mcm.inference.hybrid.settings import LayerSettings
 from mcm.inference.hybrid.summaries import SOURCES, summarise
-from mcm.measurements.collection import COMPONENTS
+from mcm.measurements.collection import COMPONENTS, TERNARY_KINDS
 from mcm.measurements.points import Points
 from unifac.errors import CompoundError, InputError
+from unifac.support.arrays import Floats
 from unifac.tables import Table
 from unifac.tables.molecules.design import Pairs
 from unifac.tables.molecules.errors import ErrorLaw
@@ -31,6 +32,7 @@ UNCALIBRATED = ErrorLaw(4.0, 1.0, 1.0, 1.0, 0.03, 0.02, 0.015, 0.03)
 _MOST_LIQUIDS = 3
 _COLDEST_TIE_LINE = 150.0  # K
 _LARGEST_HEAT = 2e4  # J/mol
+_LONE_TRUST = 8.0
 _TRACE_POINTS = 10
 
 
@@ -77,6 +79,17 @@ def records_of(points: Points, pairs: Pairs) -> Records:
     return Records(*(found[name].to_numpy(kind) for name, kind in zip(found, kinds, strict=True)))
 
 
+def _trust(records: Records, pairs: int) -> Floats:
+    """How far (Q,) a pair's data may take it from its neighbours, as a factor on a variance.
+
+    One value from one source is more often a mistake than an exception.
+    """
+    binary = ~np.isin(records.kind, TERNARY_KINDS)
+    sources = np.bincount(records.pair[binary], minlength=pairs)
+    points = np.bincount(records.pair[binary], records.points[binary], pairs)
+    return np.asarray(_LONE_TRUST * sources**2 * (1 + points / 5))
+
+
 def train_layer(
     base: Table,
     points: Points,
@@ -91,9 +104,11 @@ def train_layer(
     report = progress or (lambda stage, done, total: None)
     summaries = summarise(base, points)
     learned = learn(summaries, settings, seed, partial(report, "learning how molecules relate"))
-    liquids = one_liquids(base, points, summaries.design.pairs)
+    pairs = summaries.design.pairs
+    liquids = one_liquids(base, points, pairs)
+    records, completing = records_of(points, pairs), partial(report, "completing the pairs")
     design, weights, own = condition(
-        learned, summaries, liquids, settings.layer_rounds, partial(report, "completing the pairs")
+        learned, summaries, liquids, _trust(records, len(pairs)), settings.layer_rounds, completing
     )
     stretches = np.array_split(learned.losses, min(_TRACE_POINTS, len(learned.losses)))
     facts: dict[str, Any] = {
@@ -111,6 +126,6 @@ def train_layer(
         own.astype(np.float16).astype(float),
         UNCALIBRATED,
         np.array([points.compounds[key].name for key in design.pairs.molecules.keys.tolist()]),
-        records_of(points, design.pairs),
+        records,
         facts,
     )

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import linalg
 
-from mcm.inference.hybrid.miscible import one_liquids, stabilising
+from mcm.inference.hybrid.miscible import lifts, one_liquids
 from mcm.inference.hybrid.solving import noisy_root
 from mcm.inference.hybrid.summaries import SOURCES, summarise
 from mcm.inference.hybrid.training import records_of
@@ -78,9 +78,8 @@ def updated_layer(table: HybridTable, points: Points, errors: Mapping[str, float
     pairs = summaries.design.pairs
     liquids = one_liquids(table.base, points, pairs)
     for _ in range(_STABILISING_ROUNDS if liquids else 0):
-        unstable, slopes, targets = stabilising(liquids, _means(layer, pairs))
-        lifting = Design(pairs, np.arange(len(unstable)), unstable, slopes)
-        for row in np.arange(len(unstable))[:, None]:
+        lifting, targets = lifts(liquids, pairs, _means(layer, pairs))
+        for row in np.arange(len(targets))[:, None]:
             layer = _conditioned(layer, lifting.take(row), targets[row], names)
     records = zip(layer.records, records_of(points, layer.design.pairs), strict=True)
     return replace(layer, records=Records(*map(np.concatenate, records)))
