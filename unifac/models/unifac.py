@@ -22,8 +22,8 @@ from unifac.schemes import Interactions
 from unifac.support.arrays import Floats, blocks
 from unifac.support.polynomials import Polynomials
 
-BLOCK_SIZE = 3000
-"""States evaluated at once: the scratch arrays stay in cache, and memory stays bounded."""
+_BLOCK_VALUES, _BLOCK_SIZES = 150_000, (512, 8192)
+"""The values of s_in at once, and bounds on the states: scratch stays in cache, and bounded."""
 _AWAY = 4.0
 """A factor on vbar and qbar. Near 1 the C library's logarithm branches, which doubles its time."""
 _MANY_TEMPERATURES = 8192
@@ -149,13 +149,13 @@ class UnifacKernel:
         np.matmul(plan.own, np.log(s.reshape(count, groups, -1)[plan.mixed]), out=values[-count:])
         return values
 
-    def _quickest(self, T: Floats) -> Callable[[Floats], Floats]:
+    def _quickest(self, T: Floats, most: int) -> Callable[[Floats], Floats]:
         """`_of_temperature`, or polynomials that equal it to 12 digits at these temperatures."""
         if T.size < _MANY_TEMPERATURES:
             return self._of_temperature
         floor = np.r_[np.zeros(self.area.size), self.area.sum(axis=1)]
         fitted = Polynomials.fit(self._of_temperature, 1 / T.max(), 1 / T.min(), floor)
-        return fitted.evaluator(BLOCK_SIZE) if fitted else self._of_temperature
+        return fitted.evaluator(most) if fitted else self._of_temperature
 
     def _in_blocks(self, T: Floats | float, x: Floats, whole: bool) -> Floats:
         weights = self._plan.whole if whole else self._plan.residual
@@ -165,10 +165,11 @@ class UnifacKernel:
             shape = np.broadcast_shapes(T.shape, shape)
         result = np.empty((*shape, count))
         rows = result.reshape(-1, count)
-        temperatures, of_temperature = blocks(T[..., None], shape, BLOCK_SIZE), self._quickest(T)
+        most = min(max(_BLOCK_VALUES // self.area.size, _BLOCK_SIZES[0]), _BLOCK_SIZES[1])
+        temperatures, of_temperature = blocks(T[..., None], shape, most), self._quickest(T, most)
         values = of_temperature(1 / T.reshape(1)) if T.size == 1 else np.empty(0)
         logs, size = 1 + groups, 0
-        for place, block in blocks(x, shape, BLOCK_SIZE):
+        for place, block in blocks(x, shape, most):
             if len(block) != size:
                 size = len(block)
                 terms, means = np.empty((len(weights), size)), np.empty((3 + groups, size))
@@ -185,8 +186,9 @@ class UnifacKernel:
                 np.einsum("ns,ins->is", ratio, s, out=own)
             np.subtract(values[-count:], own, out=own)
             terms[0] = np.divide(1, means[0], out=terms[logs])
-            factor = np.square(np.square(np.divide(means[2], means[1], out=terms[logs + 1])))
-            S *= factor / means[1] if whole else 1 / means[2]
+            factor = np.square(np.divide(means[2], means[1], out=terms[logs + 1]), out=means[0])
+            above, below = (np.square(factor, out=factor), means[1]) if whole else (1, means[2])
+            S *= np.divide(above, below, out=factor)
             np.log(terms[:logs], out=terms[:logs])
             np.matmul(terms.T, weights, out=rows[place])
         return result

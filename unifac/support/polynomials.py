@@ -4,15 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from unifac.support.arrays import Floats
 
-_SIZES = (8, 10, 12, 14, 16, 20, 24)
+_MOST = 24
 _TOLERANCE = 1e-12
-_CHECKS = np.cos(np.linspace(0, np.pi, 61))
+_NODES, _CHECKS = chebyshev.chebpts1(_MOST), chebyshev.chebpts2(61)
+
+
+@cache
+def _maps() -> tuple[Floats, Floats, Floats]:
+    """From values at the nodes to Chebyshev's coefficients, to those of powers, to the checks."""
+    to_powers = np.eye(_MOST)
+    for degree in range(2, _MOST):
+        to_powers[degree] = 2 * np.roll(to_powers[degree - 1], 1) - to_powers[degree - 2]
+    to_series = np.linalg.inv(chebyshev.chebvander(_NODES, _MOST - 1).T).astype(float)
+    return to_series, to_powers, np.vander(_CHECKS, _MOST, increasing=True).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,15 +44,17 @@ class Polynomials:
         Errors count relative to the values, or to `floor` (R,) where that is larger.
         """
         centre, reach = (high + low) / 2, (high - low) / 2
-        wanted = function(centre + reach * _CHECKS)
+        values = function(centre + reach * np.r_[_NODES, _CHECKS])
+        if not (reach > 0 and np.isfinite(values).all()):
+            return None
+        to_series, to_powers, to_checks = _maps()
+        series, wanted = values[:, :_MOST] @ to_series, values[:, _MOST:]
         allowed = _TOLERANCE * np.maximum(np.abs(wanted), floor[:, None])
-        for size in _SIZES if reach > 0 and np.isfinite(wanted).all() else ():
-            nodes = np.polynomial.chebyshev.chebpts1(size)
-            values = function(centre + reach * nodes)
-            found: Floats = np.linalg.solve(np.vander(nodes, increasing=True), values.T).T.astype(
-                float
-            )
-            if (np.abs(found @ np.vander(_CHECKS, size, True).T - wanted) <= allowed).all():
+        # A series errs by about the first term that it lacks, so no shorter one can pass.
+        needed = (np.abs(series) > allowed.max(axis=1, keepdims=True)).any(axis=0)
+        for size in range(1 + np.flatnonzero(needed).max(initial=1), _MOST + 1):
+            found = series[:, :size] @ to_powers[:size, :size]
+            if (np.abs(found @ to_checks[:size] - wanted) <= allowed).all():
                 return cls(found, centre, reach)
         return None
 
