@@ -1,6 +1,8 @@
 """Solvent screening: its figures against thermo, its intervals, and lists as people write them."""
 
 import csv
+import re
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ from thermo.unifac import UFIP, UFSG, UNIFAC
 import unifac
 from unifac import InputError, find_compound, screen
 from unifac.compounds.catalogue import read_rows
+from unifac.screening.miscibility import measured_split, predicted_split
 from unifac.screening.solvents import read_solvents
 from unifac.uncertainty import ErrorModel, Uncertainty
 from unifac.uncertainty.anchors import binary_key
@@ -77,10 +80,10 @@ def test_intervals_of_gamma_and_capacity_are_those_of_the_mixture():
     assert row["predicted_pairs"] == [(7, 50)]
 
 
-@pytest.mark.parametrize("anchored", [False, True])
-def test_two_solutes_keep_the_intervals_of_their_binaries(anchored):
-    table = table_with_errors([1, 0.2, 0.3, 0.1], noise=0.05)
-    if anchored:
+@pytest.mark.parametrize("kind", ["plain", "anchored", "hybrid"])
+def test_two_solutes_keep_the_intervals_of_their_binaries(kind):
+    table = kind if kind == "hybrid" else table_with_errors([1, 0.2, 0.3, 0.1], noise=0.05)
+    if kind == "anchored":
         measured = unifac.Mixture(["benzene", "ethanol"], table)
         key, first = binary_key(measured.kernel, measured.main_groups)
         table.uncertainty.anchors[key] = np.array([[298.15, first, 0.1]])
@@ -125,7 +128,75 @@ def test_immiscibility_agrees_with_the_tangent_plane_test():
     for row in rows:
         mixture = unifac.Mixture(["octane", row["solvent"]], "public")
         splits = (unifac.liquid_split(mixture, 298.15, [z, 1 - z]) for z in (0.1, 0.3, 0.5, 0.7))
-        assert row["immiscible"] == any(len(split.phases) > 1 for split in splits), row["solvent"]
+        if not row["miscibility_measured"]:
+            assert row["immiscible"] == any(split.splits for split in splits), row["solvent"]
+
+
+def test_measured_miscibility_wins_and_a_doubtful_split_says_so(cli):
+    miscible = ["2-propanol", "acetonitrile", "THF"]
+    solvents = [*miscible, "1-butanol", "phenol", "dimethyl carbonate"]
+    assert unifac.liquid_split(unifac.Mixture(["water", "THF"], "public"), 298.15).splits
+    result = screen("acetone", "water", solvents=solvents, immiscible=True)
+    assert result.skipped == tuple(
+        (one, "it mixes fully with water, as measured") for one in miscible
+    )
+    assert all(row["miscibility_measured"] for row in result.rows)
+    out = cli("screen", "pyridine", "--against", "water", "--immiscible", "--top", 8).out
+    assert "yes (measured)" in out
+    assert re.search(r"(yes|doubtful) \(>?\d+%\)", out)
+
+
+@pytest.mark.parametrize("pair", [("hexane", "o-xylene"), ("water", "ethylene glycol")])
+def test_mislabelled_measurements_do_not_make_a_split(pair):
+    found = measured_split(*(find_compound(name).inchikey for name in pair), 298.15)
+    assert found is None or not found.splits
+
+
+@pytest.mark.parametrize("pair", [("water", "1-propanol"), ("hexane", "1-butanol")])
+def test_the_probability_of_a_split_is_near_that_of_the_plausible_models(pair):
+    mixture = unifac.Mixture(pair)
+    expected = unifac.liquid_split(mixture, 298.15).split_probability()
+    assert predicted_split(mixture, 298.15)[1] == pytest.approx(expected, abs=0.15)
+
+
+def test_each_entrainer_shows_its_new_azeotropes():
+    solvents = ["ethylene glycol", "benzene", "{1:2,2:1,14:2}"]
+    result = screen("water", "ethanol", solvents=solvents, T=351.15, table="public")
+    found = dict(zip((one.name for one in result.solvents), result.new_azeotropes(), strict=True))
+    assert found.pop("ethylene glycol") == []
+    present = sorted(tuple(one.x > 0) for one in found.pop("benzene"))
+    assert present == [(False, True, True), (True, False, True), (True, True, True)]
+    assert "vapour pressure" in found.popitem()[1]
+
+
+def test_a_solid_is_ranked_by_its_solubility_or_by_the_yield_on_cooling():
+    solvents = ["toluene", "ethanol", "water", "acetone", "pentane", "benzene"]
+    hot = screen("naphthalene", solvents=solvents, T=300, solid=True)
+    assert [one.name for one in hot.solvents][-2:] == ["ethanol", "water"]
+    cooled = screen("naphthalene", solvents=solvents, T=320, solid=True, cool_to=275)
+    assert dict(cooled.skipped) == {
+        "pentane": "it boils below 320.00 K",
+        "benzene": "it is frozen at 275.00 K",
+    }
+    assert [row["yield"] for row in cooled.rows] == sorted(cooled.to_frame()["yield"])[::-1]
+    for row in cooled.rows:
+        mixture = unifac.Mixture(["naphthalene", row["solvent"]])
+        with warnings.catch_warnings(action="ignore"):
+            before, after = unifac.solubility(mixture, [320, 275]).g_per_100g
+        assert (row["yield"], row["crop"]) == pytest.approx((1 - after / before, before - after))
+        assert row["yield_low"] < row["yield"] < row["yield_high"]
+
+
+def test_a_solvent_from_which_a_solid_oils_out_is_not_called_the_best(cli):
+    result = screen("phenol", solvents=["hexadecane", "glycerol", "decane"], T=312, solid=True)
+    assert ("decane", "phenol oils out of it") in result.skipped
+    arguments = "screen", "paracetamol", "--solid", "--T", "60C", "--cool-to", "5C"
+    result = cli(*arguments, "--table", "hybrid", "--json").json()
+    assert (result["by"], result["cool_to_K"], len(result["solvents"]) > 90) == (
+        "yield",
+        278.15,
+        True,
+    )
 
 
 def test_solids_and_gases_are_marked():
@@ -162,6 +233,11 @@ def test_zeros_in_place_of_parameters_are_pointed_out():
         ({"immiscible": True}, "second compound"),
         ({"against": "c1ccccc1"}, "from itself"),
         ({"T": [300, 310]}, "one temperature"),
+        ({"by": "yield"}, "--cool-to"),
+        ({"cool_to": 280}, "--solid"),
+        ({"solid": True}, "no solid at"),
+        ({"solid": True, "T": 270, "cool_to": 275}, "higher start"),
+        ({"solid": True, "against": "water"}, "screened alone"),
         ({"T": -5}, "above 0 K"),
         ({"solvents": []}, "empty"),
         ({"solvents": {16: 1}}, "as a list"),

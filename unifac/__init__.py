@@ -29,6 +29,8 @@ if TYPE_CHECKING:
         residue_curves as residue_curves,
         txy as txy,
     )
+    from unifac.equilibrium.solids.melting import melting_diagram as melting_diagram
+    from unifac.equilibrium.solids.solubility import solubility as solubility
     from unifac.errors import (
         CompoundError as CompoundError,
         ConvergenceError as ConvergenceError,
@@ -41,6 +43,7 @@ if TYPE_CHECKING:
         UnifacWarning as UnifacWarning,
     )
     from unifac.export import export_table as export_table
+    from unifac.export.regression.regress import regress as regress
     from unifac.kinetics import Reaction as Reaction, react as react
     from unifac.mixture import Mixture as Mixture
     from unifac.partitioning import water_partitioning as water_partitioning

@@ -6,9 +6,10 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from mcm.cli import commands
 from mcm.cli.options import FRACTION_FLAGS
@@ -18,6 +19,18 @@ from unifac.errors import ConvergenceError, UnifacError
 
 USER_MISTAKE = 2
 NOT_CONVERGED = 1
+
+
+class _Command(TyperCommand):
+    allow_extra_args = True
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if extra := super().parse_args(ctx, args):
+            ctx.fail(
+                f"Got unexpected extra arguments ({' '.join(extra)}). "
+                'A name with spaces needs quotes, as in "ethyl acetate".'
+            )
+        return extra
 
 
 def _show_version(asked: bool) -> None:
@@ -61,7 +74,7 @@ def _run(arguments: list[str]) -> None:
     # Importing only the command that was asked for keeps start-up short.
     for name in arguments[:1] if arguments and arguments[0] in names else names:
         module = import_module(f"{commands.__name__}.{name}")
-        app.command(name)(module.command)
+        app.command(name, cls=_Command)(module.command)
         if arguments[:1] == [name]:
             flags = (*FRACTION_FLAGS, *getattr(module, "LIST_OPTIONS", ()))
             arguments = _spread_values(arguments, flags)

@@ -50,6 +50,11 @@ def print_json(result: object) -> None:
     print(json.dumps(_plain(result), indent=2))
 
 
+def rounded(value: float, digits: int = 3) -> str:
+    """A number to these significant digits, with no exponent unless it is very large or small."""
+    return "-" if math.isnan(value) else f"{float(f'{value:.{digits}g}'):g}"
+
+
 def _cell(value: object) -> str:
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "-"

@@ -157,7 +157,7 @@ def residue_diagram(
             words += "\n[{:z.1f}, {:z.1f}]".format(
                 *map(units.temperature, one.interval(level)["T"])
             )
-        inwards = _CORNERS.mean(axis=0) + [1e-3, 0] - place
+        inwards = _CORNERS.mean(axis=0) + np.array([1e-3, 0]) - place
         beside = place + 0.095 * inwards / np.linalg.norm(inwards)
         axes.annotate(words, tuple(place), beside, **_LABEL)
     remark = f"Table {mixture.table.name}."

@@ -6,7 +6,6 @@ split or an azeotrope outranks a value outside its interval.
 
 import numpy as np
 from numpy.typing import ArrayLike
-from unifac.screening.miscibility import bundled_rows, measured_split
 
 from unifac.compounds.vapor_pressure import vapor_pressure_of
 from unifac.equilibrium import azeotropes, bubble_pressure, flash, liquid_split
@@ -15,6 +14,7 @@ from unifac.equilibrium.flash_drum import Flash
 from unifac.equilibrium.lle import LiquidSplit
 from unifac.equilibrium.vle import Saturation
 from unifac.mixture import Mixture
+from unifac.screening.miscibility import bundled_rows, measured_split
 from unifac.support.arrays import Floats
 from unifac.support.units import DEFAULT_UNITS, Units
 

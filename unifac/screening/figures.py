@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from unifac.compounds import Compound
-from unifac.compounds.constants import boiling_point, critical_temperature, melting_point
-from unifac.compounds.critical import above_critical_point
-from unifac.errors import CompoundError, MissingParameterError
+from unifac.compounds.constants import boiling_point, melting_point
+from unifac.errors import MissingParameterError
 from unifac.mixture import Mixture
+from unifac.screening.miscibility import measured_split, predicted_split
 from unifac.support.arrays import Floats
 from unifac.tables import Table
 
@@ -27,16 +27,12 @@ _WEIGHTS = {
 _DILUTE = np.array([0.0, 1.0])
 _BOTH_DILUTE = np.array([0.0, 0.0, 1.0])
 _SUMS = np.array([[0.0, 0, 0], [1, 0, 0], [0, 1, 0], [1, 1, 0]])
-_ACROSS = 1 / (1 + np.exp(np.linspace(8, -8, 161)))
 
 
 def solvent_figures(
-    solutes: list[Compound], solvent: Compound, T: float, table: Table, level: float | None
+    solvent: Compound, solutes: list[Compound], T: float, table: Table, level: float | None
 ) -> dict[str, Any]:
     """Each figure with its bounds (NaN without a `level`), and what else decides for a solvent."""
-    T_critical = critical_temperature(solvent.cas)
-    if T_critical is not None and T_critical < T:
-        raise CompoundError(above_critical_point(solvent.name, T, T_critical))
     binaries = [Mixture([solute, solvent], table) for solute in solutes]
     ln_gamma = np.array([binary.ln_gamma(T, _DILUTE)[0] for binary in binaries])
     squared_margins = _squared_margins(binaries, ln_gamma, T, level)
@@ -49,9 +45,9 @@ def solvent_figures(
                 values = np.exp(weights @ ln_gamma + np.array([0, -margin, margin]))
             figures |= zip((name, f"{name}_low", f"{name}_high"), values.tolist(), strict=True)
     if len(solutes) == 2:
-        figures["immiscible"] = _splits(binaries[1], T)
+        figures |= _miscibility(binaries[1], T)
     predicted = {pair for binary in binaries for pair in binary.predicted_pairs}
-    return figures | _pure_solvent(solvent, T) | {"predicted_pairs": sorted(predicted)}
+    return figures | pure_solvent(solvent, T) | {"predicted_pairs": sorted(predicted)}
 
 
 def _squared_margins(
@@ -86,14 +82,19 @@ def _joint_margins(binaries: list[Mixture], T: float, level: float) -> Floats | 
     return np.array([[one, shared], [shared, other]])
 
 
-def _splits(binary: Mixture, T: float) -> bool:
-    """Whether two liquids form: somewhere, adding a component lowers its activity."""
-    x = np.stack([_ACROSS, 1 - _ACROSS], axis=-1)
-    ln_activity = np.log(x) + binary.ln_gamma(T, x)
-    return bool((np.diff(ln_activity[:, 0] - ln_activity[:, 1]) < 0).any())
+def _miscibility(binary: Mixture, T: float) -> dict[str, Any]:
+    """A measurement's verdict wins over the table's."""
+    splits, probability = predicted_split(binary, T)
+    measured = measured_split(binary.compounds[0].inchikey, binary.compounds[1].inchikey, T)
+    return {
+        "immiscible": measured.splits if measured else splits,
+        "split_probability": probability,
+        "miscibility_measured": measured.source if measured else None,
+    }
 
 
-def _pure_solvent(solvent: Compound, T: float) -> dict[str, Any]:
+def pure_solvent(solvent: Compound, T: float) -> dict[str, Any]:
+    """Its melting and boiling points, and its state at T in K and 1 atm."""
     melts, boils = (point(solvent.cas) or np.nan for point in (melting_point, boiling_point))
     state = "solid" if melts > T else "gas" if boils < T else "liquid" if melts < boils else None
     return {"T_melt_K": melts, "T_boil_K": boils, "state": state}

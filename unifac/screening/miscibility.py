@@ -18,6 +18,7 @@ _SAME_K, _NEAR_K = 5.0, 20.0
 """A measurement speaks for temperatures this close; that of a very wide gap, for those near."""
 _TRACE = 0.02
 _ABSENT = 0.002
+_MOSTLY = 0.9
 _WIDEST_STEP = 0.2
 """Single liquids this close in mole fraction, from end to end, leave no room for a gap."""
 
@@ -112,13 +113,23 @@ def _liquids_with(key: str) -> dict[str, list[_Liquid]]:
     for row in bundled_rows("excess_enthalpy", has_key):
         add(row, saturated=False)
     # A set that no smooth curve fits may list the overall composition of two liquids.
-    sets = {row["dataset_id"]: row for row in bundled_rows("vle_datasets", has_key) if not row["flags"]}
+    sets = {
+        row["dataset_id"]: row for row in bundled_rows("vle_datasets", has_key) if not row["flags"]
+    }
     for row in bundled_rows("vle_points", lambda line: line.partition(",")[0] in sets):
         add(sets[row["dataset_id"]] | row, saturated=False)
-    for row in bundled_rows("lle_ternary", has_key):
-        for partner, liquid in _from_tie_line(row, key):
-            found[partner].append(liquid)
+    tie_lines = list(bundled_rows("lle_ternary", has_key))
+    doubtful = {row["dataset_id"] for row in tie_lines if _has_like_ends(row)}
+    for row in tie_lines:
+        if row["dataset_id"] not in doubtful:
+            for partner, liquid in _from_tie_line(row, key):
+                found[partner].append(liquid)
     return found
+
+
+def _has_like_ends(row: dict[str, str]) -> bool:
+    """Whether both liquids are mostly the same compound, as when two columns are exchanged."""
+    return any(min(float(row[f"x{k}_a"]), float(row[f"x{k}_b"])) > _MOSTLY for k in "123")
 
 
 def _from_tie_line(row: dict[str, str], key: str) -> Iterator[tuple[str, _Liquid]]:

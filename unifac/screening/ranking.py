@@ -2,12 +2,25 @@
 
 import warnings
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
+import numpy as np
+
 from unifac.compounds import Component, Compound
-from unifac.compounds.critical import warn_if_supercritical
-from unifac.errors import CompoundError, InputError, MissingParameterError, UnifacWarning
+from unifac.compounds.constants import critical_temperature
+from unifac.compounds.critical import above_critical_point, warn_if_supercritical
+from unifac.equilibrium.model import one_value
+from unifac.equilibrium.solids.crystal import Crystal, Measured, crystal_of
+from unifac.errors import (
+    CompoundError,
+    ConvergenceError,
+    InputError,
+    MissingParameterError,
+    UnifacWarning,
+)
 from unifac.mixture import Mixture
+from unifac.screening.crystallizing import solid_figures
 from unifac.screening.figures import solvent_figures
 from unifac.screening.result import Screening, Skipped
 from unifac.screening.solvents import Entry, solvent_entries
@@ -15,8 +28,13 @@ from unifac.support.arrays import as_level, as_positive
 from unifac.support.files import PathLike
 from unifac.tables import DEFAULT_TABLE, TableLike, load_table
 
-# The sign that sorts the best first.
-_ORDER = {"gamma": 1, "capacity": -1, "selectivity": -1, "performance": -1}
+_LIQUID, _SEPARATING, _SOLID, _COOLING = (
+    ("gamma", "capacity"),
+    ("selectivity", "performance"),
+    ("solubility",),
+    ("yield", "crop"),
+)
+_SECOND_COMPOUND = "a second compound: pass --against (against= in Python)"
 
 
 def screen(
@@ -29,6 +47,11 @@ def screen(
     by: str | None = None,
     immiscible: bool = False,
     level: float = 0.9,
+    solid: bool = False,
+    cool_to: float | None = None,
+    Tm: float | None = None,
+    Hfus: float | None = None,
+    measured: Measured | None = None,
 ) -> Screening:
     """Rank solvents for dissolving `solute`, or for taking it away from `against`, at T in K.
 
@@ -36,8 +59,17 @@ def screen(
     `by` is "gamma" (lowest first; the default), "capacity", or with `against` "selectivity" (then
     the default) or "performance". `immiscible` keeps only solvents that form a second liquid with
     `against`, as an extraction needs. The result's `skipped` says why any solvent is left out.
+
+    A `solid` is ranked by its "solubility", or on cooling to `cool_to` in K by "yield" (then the
+    default) or "crop". `Tm`, `Hfus` and `measured` are those of `solubility`.
     """
-    by, level = _criterion(by, against is not None, immiscible), as_level(level)
+    if solid and against is not None:
+        raise InputError("a solid is screened alone: leave out --against or --solid")
+    if not solid and any(value is not None for value in (cool_to, Tm, Hfus, measured)):
+        raise InputError("cooling and melting data are for a solid: pass --solid (solid=True)")
+    if immiscible and against is None:
+        raise InputError(f"immiscibility needs {_SECOND_COMPOUND}")
+    by, level = _criterion(by, against is not None, solid, cool_to is not None), as_level(level)
     if as_positive(T, "T", "K").ndim:
         raise InputError("a screening is at one temperature; call it once for each")
     T, loaded = float(T), load_table(table)
@@ -49,6 +81,11 @@ def screen(
         raise InputError(f"{solutes[0].name} cannot be separated from itself")
     warn_if_supercritical(solutes, T)
     interval_level = level if loaded.has_intervals else None
+    crystal = crystal_of(solutes[0], loaded, Tm, Hfus, measured) if solid else None
+    figures_of = partial(solvent_figures, solutes=solutes, T=T)
+    if crystal:
+        span = _cooling(T, cool_to, solutes[0], crystal)
+        figures_of = partial(solid_figures, solid=solutes[0], crystal=crystal, T=span)
 
     ranked: list[tuple[Compound, dict[str, Any]]] = []
     skipped: list[Skipped] = []
@@ -58,10 +95,13 @@ def screen(
             if solvent.identity in seen:
                 raise CompoundError(seen[solvent.identity])
             seen[solvent.identity] = f"it repeats {entry.label}"
-            figures = solvent_figures(solutes, solvent, T, loaded, interval_level)
+            if (T_critical := critical_temperature(solvent.cas) or np.inf) < T:
+                raise CompoundError(above_critical_point(solvent.name, T, T_critical))
+            figures = figures_of(solvent, table=loaded, level=interval_level)
             if immiscible and not figures["immiscible"]:
-                raise CompoundError(f"it mixes fully with {solutes[1].name}")
-        except (CompoundError, MissingParameterError) as error:
+                how = "as measured" if figures["miscibility_measured"] else "as predicted"
+                raise CompoundError(f"it mixes fully with {solutes[1].name}, {how}")
+        except (CompoundError, ConvergenceError, MissingParameterError) as error:
             skipped.append(Skipped(entry.label, str(error)))
         else:
             ranked.append((solvent, figures))
@@ -69,7 +109,7 @@ def screen(
         why = f"; {skipped[0].solvent}: {skipped[0].reason}" if skipped else ""
         raise InputError(f"none of the {len(skipped)} solvents can be ranked{why}")
 
-    ranked.sort(key=lambda item: _ORDER[by] * item[1][by])
+    ranked.sort(key=lambda item: item[1][by] * (1 if by == "gamma" else -1))
     rows = tuple(
         {"rank": rank, "solvent": solvent.name} | figures
         for rank, (solvent, figures) in enumerate(ranked, 1)
@@ -78,7 +118,7 @@ def screen(
     if any(loaded.pair(*pair)["source"] == "zero" for pair in pairs):
         warnings.warn(
             f"table {loaded.name!r} sets unpublished pairs to zero, which is no estimate: distrust "
-            "each solvent that lists predicted pairs, or use the table 'filled'",
+            f"each solvent that lists predicted pairs, or use the table {loaded.scheme.filled!r}",
             UnifacWarning,
             stacklevel=2,
         )
@@ -92,16 +132,40 @@ def screen(
         solvents=tuple(solvent for solvent, _ in ranked),
         rows=rows,
         skipped=tuple(skipped),
+        crystal=crystal,
+        cool_to=cool_to,
+        _table=loaded,
     )
 
 
-def _criterion(by: str | None, separating: bool, immiscible: bool) -> str:
-    by = str(by or ("selectivity" if separating else "gamma")).lower()
-    if by not in _ORDER:
-        raise InputError(f"cannot rank by {by!r}; use {', '.join(_ORDER)}")
-    if not separating and (immiscible or by in ("selectivity", "performance")):
+def _criterion(by: str | None, separating: bool, solid: bool, cooling: bool) -> str:
+    """The figure to rank by. Its default is the first of the last kind that the question allows."""
+    kinds = (
+        (_LIQUID, not solid, "is for a liquid: leave out --solid"),
+        (_SEPARATING, separating, f"needs {_SECOND_COMPOUND}"),
+        (_SOLID, solid, "is for a solid: pass --solid (solid=True in Python)"),
+        (_COOLING, cooling, "needs --solid and --cool-to (solid=True and cool_to= in Python)"),
+    )
+    by = str(by or [names for names, allowed, _ in kinds if allowed][-1][0]).lower()
+    for names, allowed, need in kinds:
+        if by in names:
+            if not allowed:
+                raise InputError(f"{by} {need}")
+            return by
+    known = (name for names, *_ in kinds for name in names)
+    raise InputError(f"cannot rank by {by!r}; use {', '.join(known)}")
+
+
+def _cooling(
+    T: float, cool_to: float | None, solid: Compound, crystal: Crystal
+) -> tuple[float, ...]:
+    """The temperatures of a crystallisation."""
+    if crystal.Tm <= T:
         raise InputError(
-            f"{'immiscibility' if immiscible else by} needs a second compound: pass --against "
-            "(against= in Python)"
+            f"{solid.name} melts at {crystal.Tm:.2f} K, so it is no solid at {T:.2f} K"
         )
-    return by
+    if cool_to is None:
+        return (T,)
+    if (cold := one_value(cool_to, "cool_to", "K")) >= T:
+        raise InputError(f"cooling to {cold:.2f} K needs a higher start than --T, {T:.2f} K")
+    return T, cold

@@ -2,10 +2,18 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from unifac.compounds import Compound
+from unifac.equilibrium import azeotropes
+from unifac.equilibrium.diagram import Azeotrope
+from unifac.equilibrium.solids.crystal import Crystal
+from unifac.errors import ExtrapolationWarning, InputError, UnifacError
+from unifac.mixture import Mixture
+from unifac.support.units import DEFAULT_UNITS, Units
+from unifac.tables import Table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,6 +42,28 @@ class Screening:
     solvents: tuple[Compound, ...]
     rows: tuple[dict[str, Any], ...]
     skipped: tuple[Skipped, ...]
+    crystal: Crystal | None = None
+    cool_to: float | None = None
+    _table: Table | None = None
+
+    def new_azeotropes(self, top: int = 15, p: float = 101325.0) -> list[list[Azeotrope] | str]:
+        """For each of the best solvents, the azeotropes at p in Pa that it adds as an entrainer.
+
+        Their x (3,) is of the solute, `against` and the solvent. A text says why they are unknown.
+        """
+        if self.against is None or self._table is None:
+            raise InputError("an entrainer separates two compounds: screen with `against`")
+        found: list[list[Azeotrope] | str] = []
+        for solvent in self.solvents[:top]:
+            try:
+                mixture = Mixture([self.solute, self.against, solvent], self._table)
+                with warnings.catch_warnings():
+                    # A heavy solvent boils far above the range of a light compound's curve.
+                    warnings.simplefilter("ignore", ExtrapolationWarning)
+                    found.append([one for one in azeotropes(mixture, p=p) if one.x[2] > 0])
+            except UnifacError as error:
+                found.append(str(error))
+        return found
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each ranked solvent, with its structure and groups."""
@@ -49,8 +79,15 @@ class Screening:
     @property
     def title(self) -> str:
         """The question that was asked."""
+        return self.question(DEFAULT_UNITS)
+
+    def question(self, units: Units) -> str:
+        """The `title`, in these units."""
         task = self.solute.name + (f" against {self.against.name}" if self.against else "")
-        return f"Solvents for {task} at {self.T:.2f} K, by {self.by} (table {self.table})"
+        at = units.T_text(self.T) + (
+            f" cooled to {units.T_text(self.cool_to)}" if self.cool_to else ""
+        )
+        return f"Solvents for {task} at {at}, by {self.by} (table {self.table})"
 
     def __repr__(self) -> str:
         best = ", ".join(solvent.name for solvent in self.solvents[:3])

@@ -49,7 +49,9 @@ class Entry:
         """The solvent under the name that it was given, or a CompoundError."""
         texts = [one for one in self.identifiers if isinstance(one, str)]
         found = identify_compound(self._best(texts) or self.identifiers[0], self.groups)
-        return replace(found, name=next(filter(is_name, texts), found.name))
+        name = next(filter(is_name, texts), found.name)
+        # With a second identifier, there is no doubt of what a text was taken for.
+        return replace(found, name=name, reading=None if len(texts) > 1 else found.reading)
 
     def _best(self, texts: list[str]) -> str | None:
         """The first of several identifiers that is known, if no other contradicts it."""

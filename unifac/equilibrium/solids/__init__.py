@@ -1,0 +1,1 @@
+"""Pure solids in equilibrium with a liquid: solubilities and melting diagrams."""

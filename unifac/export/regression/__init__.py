@@ -1,0 +1,1 @@
+"""NRTL, UNIQUAC or Wilson fitted to a table's predictions, for process simulators."""

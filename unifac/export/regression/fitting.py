@@ -1,0 +1,70 @@
+"""Least squares from a fixed set of starts, ever stricter until the phases are right."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from unifac.errors import ConvergenceError, UnifacError
+from unifac.export.regression.form import Form
+from unifac.export.regression.objective import PairObjective
+from unifac.export.regression.target import Fitted, PairTarget
+from unifac.support.arrays import Floats
+
+STRICTNESS = (0.3, 3.0, 30.0)
+_STEP = 1e-6
+_MOST_EVALUATIONS = 150
+
+
+@np.errstate(all="ignore")
+def minimize(
+    residuals: Callable[[Floats], Floats], start: Floats, limits: Floats
+) -> tuple[float, Floats] | None:
+    """The cost and place of a minimum, or None. `residuals` maps (P, F) to (P, R)."""
+    from scipy.optimize import least_squares
+
+    def slopes(free: Floats) -> Floats:
+        values = residuals(free + _STEP * np.eye(len(free) + 1, len(free), -1))
+        return np.nan_to_num((values[1:] - values[0]).T / _STEP)
+
+    def at(free: Floats) -> Floats:
+        return residuals(free[None])[0]
+
+    if not np.isfinite(at(start)).all():
+        return None
+    found = least_squares(
+        at, start, slopes, tuple(limits), ftol=1e-3, gtol=1e-12, max_nfev=_MOST_EVALUATIONS
+    )
+    return (found.cost, found.x) if found.success else None
+
+
+@np.errstate(all="ignore")
+def fit_pair(target: PairTarget, form: Form) -> tuple[Floats, list[str]]:
+    """The free values (F,), and the azeotropes and splits that even the best fit gets wrong."""
+    objective, tried = PairObjective(target, form), []
+    starts = list(objective.starts())
+    hopeless = not form.can_split and len(target.gaps[0]) > 0
+    for strictness in STRICTNESS[: 1 if hopeless else None]:
+        residuals = partial(objective, strictness=strictness)
+        found = filter(None, (minimize(residuals, start, form.limits) for start in starts))
+        minima = [free for _, free in sorted(found, key=lambda minimum: minimum[0])]
+        starts = _distinct(minima) or starts
+        for free in starts[:1] if minima else ():
+            try:
+                faults = target.faults(Fitted(form.liquid(free[None]), target.mixture.compounds))
+            except UnifacError:
+                continue  # a model that defeats the solvers is of no use in a simulator either
+            if not faults:
+                return free, []
+            tried.append((free, faults))
+    if not tried:
+        raise ConvergenceError(f"the fit of {' + '.join(target.mixture.names)} did not converge")
+    return min(tried, key=lambda fit: len(fit[1]))
+
+
+def _distinct(minima: list[Floats]) -> list[Floats]:
+    return [
+        free
+        for index, free in enumerate(minima)
+        if all(np.abs(free - other).max() > 0.05 for other in minima[:index])
+    ]
