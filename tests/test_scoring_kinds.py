@@ -7,6 +7,7 @@ from scipy.optimize import brentq
 from thermo.unifac import DOUFIP2016, DOUFSG, UFIP, UFSG, UNIFAC
 
 import mcm
+import mcm.plots
 import unifac
 from mcm.measurements.collection import with_all_columns
 from mcm.measurements.points import usable_points
@@ -127,6 +128,19 @@ def test_tables_of_both_schemes_are_compared_on_common_systems_with_their_shares
     first = evaluation.origins.query("table == 'public' and origin == 'one'")
     assert first["median"].tolist() == pytest.approx([np.log(7.62385 / 4)], abs=1e-5)
     assert "on the systems that all tables compute" in repr(evaluation)
+
+
+def test_hybrid_is_scored_whole_and_molecules_without_groups_apart():
+    rows = [("ethanol", "water", 3.9), ("formamide", "water", 1.2), ("benzene", "sulfolane", 2.4)]
+    frame = pd.DataFrame(rows, columns=["solute", "solvent", "gamma_inf"]).assign(T_K=298.15)
+    evaluation = mcm.evaluate(["hybrid", "refit"], mcm.read_measurements(frame))
+    own = evaluation.points.query("table == 'hybrid'")
+    expected = [unifac.Mixture(row[:2], "hybrid").gamma(298.15, [0, 1])[0] for row in rows]
+    assert own.predicted.tolist() == pytest.approx(expected)
+    assert own.subset.tolist()[:2] == ["covered", "approximate"]
+    assert evaluation.common.share.tolist() == pytest.approx([1, 1 / 3])
+    assert "not its layer of molecules" in repr(mcm.compare("hybrid", "refit"))
+    assert "without its layer" in mcm.plots.matrix("hybrid").get_suptitle()
 
 
 def isotherm(names, T, table, x1=np.linspace(0.05, 0.95, 10)):  # noqa: B008

@@ -11,6 +11,7 @@ from mcm.evaluation.cross_validation import SystemValidation, cross_validate
 from mcm.inference import fitting
 from mcm.inference.training import Recipe
 from mcm.measurements.points import usable_points
+from mcm.scoring.holdouts import splits
 from mcm.scoring.two_groups import pair_distances
 from unifac.errors import ConvergenceError
 from unifac.schemes import DORTMUND
@@ -132,6 +133,24 @@ def test_each_molecule_is_missing_from_the_fit_that_predicts_it(few):
         assert_predicted_by(fit, own, few)
 
 
+def test_hybrid_is_validated_on_molecules_without_groups_too(few, monkeypatch):
+    def stand_in(recipe, exact, points, hold_out, jobs, progress):
+        assert recipe.settings.layer_steps == 3
+        assert len(exact) < len(points)
+        return [(splits(points, hold_out)[0], unifac.load_table("hybrid"))]
+
+    gammas = few.where(few.frame.kind == "gamma_inf")
+    monkeypatch.setattr(fitting, "bundled_measurements", lambda: gammas)
+    monkeypatch.setattr("mcm.evaluation.validation.hybrid_fold_tables", stand_in)
+    swept = mcm.sweep("hybrid", {"layer_steps": [3]}, "molecules", jobs=1).set_index("subset")
+    assert swept.zero_median.isna().to_dict() == {
+        "approximate": True,
+        "covered": False,
+        "gap": False,
+    }
+    assert swept.coverage.notna().all()
+
+
 def test_any_model_is_scored_beside_the_rivals_of_its_scheme(few):
     points = usable_points(few.where(few.frame.kind == "gamma_inf"), scheme=DORTMUND)
     own = unifac.load_table("dortmund2")
@@ -206,6 +225,7 @@ def test_the_command_and_a_sweep_agree(cli, few, monkeypatch):
     [
         (["--hold-out", "compounds"], "pairs, systems, gaps, molecules"),
         (["--model", "public"], "paper, filled, refit"),
+        (["--model", "hybrid"], "hold out systems or molecules"),
         (["--set", "rnak=2"], "no setting 'rnak'"),
         (["--jobs", "0"], "at least 1"),
         (["--plot", "picture.doc"], "picture format"),

@@ -111,8 +111,7 @@ class Check:
 def _predictions(table: Table, measurements: Measurements) -> pd.DataFrame:
     """The scored rows of `point_errors`, with the `half_width` of their intervals if any."""
     everything = replace(measurements, frame=measurements.frame.assign(benchmark=True))
-    nearest = getattr(table, "nearest", False)
-    points = usable_points(everything, True, scheme=table.scheme, nearest=nearest)
+    points = usable_points(everything, True, scheme=table.scheme, nearest=table.has_molecules)
     points = replace(points, frame=points.frame.assign(row=np.arange(len(points))))
     errors = point_errors(table, points, temperatures=True)
     widths = interval_errors(table, points, every_point=True).set_index("row").half_width

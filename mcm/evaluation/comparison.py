@@ -75,6 +75,12 @@ class Comparison:
         size, last = self.scheme.size, self.scheme.completed[-1]
         if differs[size:].any() or differs[:, size:].any():
             notes.append(f"The tables also differ in main groups above {last}, not compared here.")
+        notes += [
+            f"Only the groups of {name} are compared, not its layer of molecules; mcm evaluate "
+            "scores the whole."
+            for name, table, _ in sides
+            if table.has_molecules
+        ]
         if overflows := np.isinf(self.pairs.difference).sum():
             notes.append(f"UNIFAC overflows for {overflows} of the pairs: check their values.")
         return notes

@@ -270,7 +270,7 @@ def evaluate(
 
     parts, points = [], {}
     for source, table, name in zip(given, loaded, distinct_names(loaded), strict=True):
-        own = points[name] = usable(table.scheme, getattr(table, "nearest", False))
+        own = points[name] = usable(table.scheme, table.has_molecules)
         errors = point_errors(table, own, temperatures, sample_label(source, table, own), vapor)
         parts.append(errors.assign(table=name))
         report(len(parts), len(given))

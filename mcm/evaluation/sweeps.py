@@ -17,10 +17,10 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from mcm.evaluation.cross_validation import SystemValidation
-from mcm.evaluation.validation import PairValidation, points_needed, validate
-from mcm.inference.engines import check_run, stan_path
+from mcm.evaluation.validation import PairValidation, points_needed, recipe_of, validate
+from mcm.inference.engines import stan_path
 from mcm.inference.fitting import Data, StagedProgress, as_measurements
-from mcm.inference.settings import Settings, settings_for
+from mcm.inference.hybrid.recipe import HybridRecipe
 from mcm.inference.training import Recipe
 from mcm.measurements import Measurements
 from mcm.measurements.points import Points
@@ -45,14 +45,20 @@ def _listed(name: str, values: object) -> list[Any]:
     return items
 
 
-def _combinations(model: str, grid: Mapping[str, Any], fixed: Mapping[str, Any]) -> list[Settings]:
+def _combinations(grid: Mapping[str, Any], fixed: Mapping[str, Any]) -> list[dict[str, Any]]:
     if not isinstance(grid, Mapping):
         raise InputError(f"the grid maps settings to lists, as in {{'rank': [2, 3]}}; not {grid!r}")
     if both := [name for name in grid if name in fixed]:
         raise InputError(f"the setting {both[0]} is both in the grid and fixed")
     axes = [_listed(name, values) for name, values in grid.items()]
-    changes = (dict(zip(grid, values, strict=True)) for values in product(*axes))
-    return [settings_for(model, {**fixed, **change}) for change in changes]
+    return [{**fixed, **dict(zip(grid, values, strict=True))} for values in product(*axes)]
+
+
+def _run_of(recipe: Recipe | HybridRecipe) -> Run:
+    """All settings, the defaults too, so that a changed default makes another run."""
+    if isinstance(recipe, HybridRecipe):
+        return _run_of(recipe.groups) | asdict(recipe.settings)
+    return asdict(recipe.settings) | {"seed": int(recipe.seed), "engine": recipe.engine}
 
 
 def _fingerprint(points: Points | None) -> str:
@@ -156,13 +162,13 @@ def sweep(
         raise InputError("give the seeds as seeds=[0, 1, 2]")
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs must be at least 1, not {jobs}")
-    combinations, seeds = _combinations(model, grid, settings), _listed("seeds", seeds)
-    for seed in seeds:
-        check_run(engine, seed)
+    combinations, seeds = _combinations(grid, settings), _listed("seeds", seeds)
+    recipes = [
+        recipe_of(model, hold_out, seed, engine, one) for one in combinations for seed in seeds
+    ]
     added = None if data is None else as_measurements(data)
-    fingerprint = _fingerprint(points_needed(Recipe(model, combinations[0]), hold_out, added))
-    common = {"model": model, "hold_out": hold_out, "engine": engine}
-    planned = (common | asdict(one) | {"seed": int(seed)} for one in combinations for seed in seeds)
+    fingerprint = _fingerprint(points_needed(recipes[0], hold_out, added))
+    planned = ({"model": model, "hold_out": hold_out} | _run_of(recipe) for recipe in recipes)
     runs = {_file_name(run, fingerprint): run for run in planned}
 
     done: dict[str, Rows] = {}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -11,8 +12,9 @@ import pandas as pd
 
 from mcm.evaluation.cross_validation import SystemValidation, scored_folds
 from mcm.inference.engines import Progress
-from mcm.inference.fitting import Data, StagedProgress, stage, training_points
+from mcm.inference.fitting import Data, StagedProgress, hybrid_points, stage, training_points
 from mcm.inference.held_out import fold_tables
+from mcm.inference.hybrid.recipe import HybridRecipe, fold_tables as hybrid_fold_tables
 from mcm.inference.training import Recipe, in_parallel
 from mcm.measurements.points import Points
 from mcm.scoring.two_groups import pair_distances
@@ -93,10 +95,26 @@ def _validate_pairs(
     )
 
 
-def points_needed(recipe: Recipe, hold_out: str, data: Data | None) -> Points | None:
-    """The points that a validation trains or scores on, if it needs any."""
+def recipe_of(
+    model: str, hold_out: str, seed: int, engine: str, settings: Mapping[str, Any]
+) -> Recipe | HybridRecipe:
+    """How the model is trained, if it can be validated with this held out."""
     if hold_out not in HOLD_OUTS:
         raise InputError(f"cannot hold out {hold_out!r}; choose from {', '.join(HOLD_OUTS)}")
+    if model != "hybrid":
+        return Recipe.named(model, seed, engine, **settings)
+    if hold_out in ("pairs", "gaps"):
+        raise InputError(
+            f"{hold_out} can be held out only from a table of groups, such as refit; hold out "
+            "systems or molecules from hybrid"
+        )
+    return HybridRecipe.named(seed, engine, settings)
+
+
+def points_needed(recipe: Recipe | HybridRecipe, hold_out: str, data: Data | None) -> Points | None:
+    """The points that a validation trains or scores on, if it needs any."""
+    if isinstance(recipe, HybridRecipe):
+        return training_points(data, recipe.groups.scheme, nearest=True)
     if hold_out != "pairs" or recipe.learns_from_measurements:
         return training_points(data, recipe.scheme)
     if data is not None:
@@ -119,14 +137,18 @@ def validate(
 
     `hold_out` is "pairs" (ten folds of the published pairs), "systems" (five folds of the measured
     systems), "gaps" (every system that needs an unpublished pair) or "molecules" (all measurements
-    of a fifth of the molecules, in turn). Each result has a `summary`.
+    of a fifth of the molecules, in turn). `hybrid` takes systems or molecules. Each result has a
+    `summary`.
     """
-    recipe = Recipe.named(model, seed, engine, **settings)
-    points = points_needed(recipe, hold_out, data)
+    recipe = recipe_of(model, hold_out, seed, engine, settings)
     report = stage(progress, f"validating {model}")
+    if isinstance(recipe, HybridRecipe):
+        exact, every = hybrid_points(data, recipe.groups.scheme)
+        tables = hybrid_fold_tables(recipe, exact, every, hold_out, jobs, report)
+        return scored_folds(model, hold_out, every, tables)
+    points = points_needed(recipe, hold_out, data)
     if hold_out == "pairs":
         return _validate_pairs(recipe, points, jobs, report)
     assert points is not None
-    return scored_folds(
-        model, hold_out, points, fold_tables(recipe, points, hold_out, jobs, report)
-    )
+    tables = fold_tables(recipe, points, hold_out, jobs, report)
+    return scored_folds(model, hold_out, points, tables)

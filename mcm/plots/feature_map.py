@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from mcm.plots.figure import COLORS, literal, new_figure
-from mcm.plots.group_names import families, plain_names
+from mcm.plots.group_names import families, plain_names, table_title
 from mcm.plots.labels import name_points
 from mcm.scoring.stored_draws import POSTERIOR_FILE, folder_of, mean_features, read_posterior
 from unifac.support.arrays import Floats
@@ -53,7 +53,7 @@ def features(fit: _Fit | PathLike = DEFAULT_TABLE) -> Figure:
         axes.scatter(x, y, s=42, c=color, marker=marker, label=family)
     figure.legend(loc="outside lower center", ncols=4, frameon=False)
     axes.margins(0.1)
-    axes.set_title(f"Main groups by the features that {literal(table.name)} learned")
+    axes.set_title(f"Main groups by the features that {literal(table_title(table))} learned")
     axes.set_xlabel(f"first principal axis ({shares[0]:.0%} of the variance)")
     axes.set_ylabel(f"second principal axis ({shares[1]:.0%})")
     name_points(axes, xy, [f"{m} {name}" for m, name in plain_names(table.scheme).items()])

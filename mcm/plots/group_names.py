@@ -6,6 +6,7 @@ Both are model-labelled, and no calculation depends on them.
 from functools import cache
 
 from unifac.schemes import ORIGINAL, Scheme
+from unifac.tables import Table
 
 FAMILIES = {
     "hydrocarbons": {1: "alkane", 2: "alkene", 3: "aromatic", 4: "alkylaromatic", 34: "alkyne"},
@@ -64,6 +65,13 @@ def families(scheme: Scheme) -> dict[str, dict[int, str]]:
 def plain_names(scheme: Scheme) -> dict[int, str]:
     """The plain name of each completed main group."""
     return dict(sorted(item for family in families(scheme).values() for item in family.items()))
+
+
+def table_title(table: Table) -> str:
+    """A table in a picture of its groups, which cannot show a layer of molecules."""
+    if table.has_molecules:
+        return f"the groups of {table.name} (without its layer of molecules)"
+    return f"the table {table.name}"
 
 
 def group_label(m: int, scheme: Scheme) -> str:

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from mcm.measurements import Measurements, bundled_measurements
 from mcm.measurements.points import usable_points
 from mcm.plots.figure import COLORS, literal, new_figure
-from mcm.plots.group_names import group_label
+from mcm.plots.group_names import group_label, table_title
 from mcm.scoring.two_groups import ROOM_TEMPERATURE, dilute_ln_gamma
 from unifac.errors import InputError, NoUncertaintyError
 from unifac.schemes import ORIGINAL, Scheme
@@ -113,7 +113,7 @@ def _heat_map(
 def availability(table: TableLike = DEFAULT_TABLE) -> Figure:
     """Where each pair's values come from: published, predicted, missing and so on."""
     table = load_table(table)
-    figure, axes = _grid(f"Sources of the pairs in the table {table.name}", table.scheme)
+    figure, axes = _grid(f"Sources of the pairs in {table_title(table)}", table.scheme)
     counts, gaps, pairs = (
         table.source_counts(),
         _unpublished(table.scheme),
@@ -137,7 +137,7 @@ def matrix(table: TableLike = DEFAULT_TABLE) -> Figure:
     """The interactions a_mn in K; for modified UNIFAC, a + bT + cT^2 at 298.15 K."""
     table = load_table(table)
     ticks = (-1000, -300, -100, 0, 100, 300, 1000, 3000)
-    title = f"Interactions in the table {table.name}"
+    title = f"Interactions in {table_title(table)}"
     completed = table.coefficients.among(table.scheme.rows(table.scheme.completed))
     values, label = completed.energy(np.array(ROOM_TEMPERATURE)), "$a_{mn}$ / K"
     if len(completed.coefficients) > 1:
@@ -148,7 +148,7 @@ def matrix(table: TableLike = DEFAULT_TABLE) -> Figure:
 def gamma(table: TableLike = DEFAULT_TABLE) -> Figure:
     """ln gamma of each group at infinite dilution in each other one, at 298.15 K."""
     table = load_table(table)
-    title = f"Group m infinitely dilute in group n at 298.15 K, by {table.name}"
+    title = f"Group m infinitely dilute in group n at 298.15 K, by {table_title(table)}"
     ticks = (-10, -3, -1, 0, 1, 3, 10)
     return _heat_map(title, table.scheme, dilute_ln_gamma(table), "ln γ", "missing", ticks, 1)
 
@@ -163,7 +163,7 @@ def uncertainty(table: TableLike = DEFAULT_TABLE) -> Figure:
             f"{', '.join(table.scheme.fitted)} or a fit"
         )
     label = "posterior standard deviation of $a_{mn}$ / K"
-    title = f"Uncertainty of the table {table.name}"
+    title = f"Uncertainty of {table_title(table)}"
     return _heat_map(title, table.scheme, sd, label, "fixed or missing", _ticks(sd))
 
 
@@ -204,7 +204,7 @@ def systems(source: Measurements | TableLike | None = None) -> Figure:
                 f"table {table.name!r} has no record of training measurements; name filled, refit "
                 "or a fit's folder, or no table for the bundled measurements"
             )
-        title = f"Measured systems per pair in the training of {table.name}"
+        title = f"Measured systems per pair in the training of {table_title(table)}"
     title += f": {(counts > 0).sum() // 2} of {comb(scheme.size, 2):,} pairs have any"
     shown = np.where(counts > 0, counts, np.nan)
     ticks = _ticks(np.append(shown, 1))
