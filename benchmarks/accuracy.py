@@ -1,127 +1,275 @@
 """The figures of docs/accuracy.md: every table on what it was not trained on, beside its rivals.
 
-    python benchmarks/accuracy.py [--data FILE... --components FILE] [--plot FILE]
+    python benchmarks/accuracy.py [OUTSIDE] [--cache FOLDER] [--only SECTION...] [--plot FILE]
 
-It takes about ten minutes on two cores. `--data` adds to the bundled measurements.
+OUTSIDE is the folder of the measurements that are not bundled, as for `make tables`. Without it,
+the models learn from the bundled measurements alone. `--cache` keeps each table's scores, and
+MCM_FIT_CACHE each fit. Use a new cache after a change to the source.
 """
 
 import argparse
+import hashlib
 import warnings
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import mcm
 import unifac
-from mcm.scoring.systems import system_errors
+from mcm.evaluation.cross_validation import cross_validate, scored_folds
+from mcm.inference.fitting import training_points
+from mcm.inference.held_out import fold_tables
+from mcm.inference.training import Recipe
+from mcm.measurements.collection import DERIVED_ORIGINS
+from mcm.plots.training import calibration
+from mcm.scoring.holdouts import splits
+from mcm.scoring.intervals import coverage_of
+from mcm.scoring.miscibility import with_split_probes
+from mcm.scoring.residuals import point_errors
+from mcm.scoring.systems import common_systems, summarize, system_errors
 from mcm.scoring.two_groups import two_group_ln_gamma
-from unifac.groups import MAIN_GROUPS, main_groups_of
+from unifac.schemes import DORTMUND, ORIGINAL
+from unifac.tables.loading import zero_table
 
-COLUMNS = [(kind, subset) for kind in ("vle", "gamma_inf") for subset in ("covered", "gap")]
-KINDS = ["vle", "gamma_inf"]
-SEEDS = range(5)
-
-
-def show(title, rows):
-    print(f"\n{title}\n{pd.DataFrame(rows).T.round(4).to_string()}", flush=True)
-
-
-def by_column(summary, table, measure):
-    return summary[summary.table == table].set_index(["kind", "subset"])[measure].dropna()
-
-
-def medians(systems):
-    return systems.groupby(["kind", "subset"]).error.median().reindex(COLUMNS)
-
-
-def weak_groups(evaluation, compounds):
-    """Main groups in at least 20 systems on which refit is worse than UNIFAC 2.0."""
-    systems = evaluation.systems[evaluation.systems.kind.isin(KINDS)]
-    errors = systems.pivot(index=["kind", "system"], columns="table", values="error").reset_index()
-    errors["group"] = [
-        [MAIN_GROUPS[m] for m in main_groups_of(*(compounds[k].groups for k in key.split(" | ")))]
-        for key in errors.system
-    ]
-    groups = errors.explode("group").groupby(["kind", "group"])
-    found = groups[["refit", "unifac2", "zero"]].median().assign(systems=groups.size())
-    found = found[found.systems >= 20]
-    print(f"\nrefit is better on {(found.refit < found.unifac2).sum()} of {len(found)}; worse on")
-    print(found[found.refit > found.unifac2].round(3).to_string())
-    print("share of systems won:", (errors.refit < errors.unifac2).groupby(errors.kind).mean())
+OUTSIDE_FILES = ("gamma_inf_brouwer2021", "vle_kdb", "gamma_inf_derived", "vle_with_y")
+# A heading, and the points that it scores.
+PARTS = {
+    "VLE": "kind == 'vle'",
+    "VLE ThermoML": "kind == 'vle' and origin == 'ThermoML'",
+    "VLE KDB": "kind == 'vle' and origin == 'KDB'",
+    "gamma": f"kind == 'gamma_inf' and origin not in {tuple(DERIVED_ORIGINS)}",
+    "derived gamma": f"kind == 'gamma_inf' and origin in {tuple(DERIVED_ORIGINS)}",
+    "tie lines": "kind == 'lle_ternary'",
+    "LLE": "kind == 'lle'",
+    "hE": "kind == 'excess_enthalpy'",
+    "solubility": "kind == 'solubility'",
+    "ternary VLE": "kind == 'vle_ternary'",
+}
+MAIN = ["VLE", "VLE ThermoML", "VLE KDB", "gamma", "tie lines"]
+COMPLETE = ["zero", "paper", "filled", "refit", "unifac2"]
+COMPLETE_DORTMUND = ["dortmund-filled", "dortmund-refit", "dortmund2"]
 
 
-def held_out(data, everything, plot):
-    runs = [("refit", "systems"), ("filled", "systems"), ("paper", "systems")]
-    runs += [("refit", "gaps"), ("filled", "gaps")]
-    results = {run: mcm.validate(*run, data) for run in runs}
-    best = results["refit", "systems"]
-    for measure in ("systems", "median", "mean", "median_per_pair", "dT_K"):
-        rows = {name: by_column(best.summary, name, measure) for name in ("zero", "unifac2")}
-        rows |= {
-            ", ".join(run): by_column(result.summary, run[0], measure)
-            for run, result in results.items()
-        }
-        show(measure, rows)
-    for measure in ("coverage", "width_ratio"):
-        rows = {
-            ", ".join(run): result.coverage.set_index(["kind", "subset"])[measure]
-            for run, result in results.items()
-        }
-        show(measure, rows)
-    weak_groups(best.evaluation, everything.compounds)
-    if plot:
-        best.plot().savefig(plot, dpi=100)
-    return best.evaluation.points
+class Scores:
+    """The errors of each row of a table, computed once. A row is a table, or `model: hold-out`."""
+
+    def __init__(self, outside, folder):
+        self.folder = folder
+        self.data = outside and mcm.read_measurements(
+            [outside / f"{name}.csv.gz" for name in OUTSIDE_FILES],
+            components=outside / "components.csv",
+        )
+        self.points, self.run, self.parts = map(cache, (self.points, self.run, self.parts))
+
+    def points(self, scheme):
+        return training_points(self.data, scheme)
+
+    def kept(self, name, facts, compute):
+        if self.folder is None:
+            return compute()
+        digest = hashlib.sha256(repr(facts).encode()).hexdigest()[:12]
+        path = self.folder / f"{name.replace(': ', '-')}-{digest}.pickle"
+        if not path.exists():
+            self.folder.mkdir(parents=True, exist_ok=True)
+            pd.to_pickle(compute(), scratch := path.with_suffix(".part"))
+            scratch.replace(path)
+        return pd.read_pickle(path)
+
+    def run(self, row):
+        """The errors of the points, and the intervals if the row is a model of ours."""
+        model, _, hold_out = row.partition(": ")
+        scheme = DORTMUND if model.startswith("dortmund") else ORIGINAL
+        points, recipe = self.points(scheme), model in scheme.fitted and Recipe.named(model)
+
+        def compute():
+            if not recipe:
+                table = zero_table(scheme) if model.endswith("zero") else model
+                return point_errors(table, with_split_probes(points), temperatures=True), None
+            if hold_out == "bundled":
+                own = training_points(None, scheme)
+                tables = [
+                    recipe.train(own.where(~split.unseen)) for split in splits(own, "systems")
+                ]
+                tables = [trained.converged("a fit").table() for trained in tables]
+                found = cross_validate(row, lambda split: tables[split.fold], points, "systems", ())
+            else:
+                folds = fold_tables(recipe, points, hold_out or "systems", jobs=1)
+                found = scored_folds(row, hold_out, points, folds, rivals=())
+            return found.evaluation.points, found.intervals
+
+        facts = unifac.__version__, recipe, pd.util.hash_pandas_object(points.frame).sum()
+        return self.kept(row, facts, compute)
+
+    def parts(self, row):
+        errors = self.run(row)[0].assign(table=row)
+        return {part: system_errors(errors.query(rule)) for part, rule in PARTS.items()}
+
+    def common(self, rows, part, subset=None):
+        """The systems that all rows compute; the first row says which are gaps."""
+        shared = common_systems(pd.concat([self.parts(row)[part] for row in rows]))
+        return shared[shared.subset == subset] if subset else shared
+
+    def columns(self, rows, part, subset=None, *more):
+        """`median (mean)` of the error for each row, and the median of `more` measures."""
+        shared, found = self.common(rows, part, subset), {}
+        for measure in ("error", *more):
+            values = shared.dropna(subset=measure).groupby("table")[measure]
+            if len(values):
+                cells = {row: f"{v.median():.4f} ({v.mean():.3f})" for row, v in values}
+                heading = " ".join(filter(None, (part, subset, measure != "error" and measure)))
+                found[heading] = {"systems": values.size().max()} | {
+                    row: cells[row] for row in rows
+                }
+        return found
 
 
-def gain_from_added_data(data, points):
-    """refit with and without the added data, on bundled points and on the other systems."""
-    bundled = points.reference.isin(mcm.bundled_measurements().frame.reference)
-    new = ~points.system.isin(points.system[bundled]) & (points.table == "refit")
-    alone = mcm.validate("refit", "systems").evaluation.systems
-    rows = {name: medians(alone[alone.table == name]) for name in ("zero", "unifac2", "refit")}
-    rows["refit with the data"] = medians(
-        system_errors(points[bundled & (points.table == "refit")])
+def show(title, *columns):
+    frame = pd.DataFrame({name: cells for part in columns for name, cells in part.items()})
+    print(f"\n{title}\n{frame.round(4).to_string()}", flush=True)
+
+
+def main_columns(scores, rows, subset=None):
+    more = {"VLE ThermoML": ["dy"], "VLE KDB": ["dy"]}
+    return [scores.columns(rows, part, subset, *more.get(part, ())) for part in MAIN]
+
+
+def everything(scores):
+    complete = [*COMPLETE, *COMPLETE_DORTMUND]
+    rows = ["public", *complete[1:], "dortmund"]
+    show("The systems that all tables compute", *main_columns(scores, rows))
+    show("The systems that all complete tables compute", *main_columns(scores, complete))
+    others = [scores.columns(complete, part) for part in PARTS if part not in MAIN]
+    in_T = scores.columns(complete, "VLE", None, "dT_K", "dp_percent")
+    show("The same, in other kinds and measures", *others, in_T)
+    shares = {}
+    for part in MAIN:
+        own = {row: set(scores.parts(row)[part].system) for row in rows}
+        shares[part] = {row: len(own[row]) / len(set.union(*own.values()) or [0]) for row in rows}
+    show("Each table's share of the systems that any computes", shares)
+    wrong = {}
+    for mistake, part in ("missed", "LLE"), ("false", "VLE"):
+        judged = scores.common(complete, part).dropna(subset="wrong_split").groupby("table")
+        wrong[mistake] = {"systems": judged.size().max(), **judged.wrong_split.sum()[complete]}
+    show("Liquid splits", wrong)
+
+
+def by_gap(scores, rows, blind, parts):
+    """Covered and gap systems apart; the `blind` rows were trained without any gap system."""
+    for title, own, subset in ("Covered", rows, "covered"), ("Gap", [*rows, *blind], "gap"):
+        show(f"{title} systems", *(scores.columns(own, part, subset) for part in parts))
+    per_pair = {}
+    for part in parts:
+        summary = summarize(scores.common([*rows, *blind], part, "gap")).set_index("table")
+        per_pair[part] = {"pairs": summary.missing_pairs.max(), **summary.median_per_pair}
+    show("The median per missing pair", per_pair)
+
+
+def original(scores):
+    rows = ["public", "paper", "refit", "unifac2"]
+    show("Original UNIFAC, where the public table has all pairs", *main_columns(scores, rows))
+    show("Original UNIFAC, on all systems", *main_columns(scores, COMPLETE))
+    by_gap(
+        scores, COMPLETE, ["filled: gaps", "refit: gaps"], ["VLE ThermoML", "gamma", "LLE", "hE"]
     )
-    show("Bundled systems, held out", rows)
-    scored = mcm.evaluate(mcm.fit("refit", calibrate=False).table, data).systems
-    scored = scored[scored.system.isin(points.system[new])]
-    rows = {"refit": medians(scored), "refit with the data": medians(system_errors(points[new]))}
-    show("Systems that only the added data have, held out", rows)
 
 
-def papers_seeds(everything):
-    tables = [mcm.fit("paper", seed=seed).table for seed in SEEDS]
-    scores = (mcm.evaluate(t, everything, kinds=KINDS, temperatures=False) for t in tables)
-    show("paper by seed", {seed: medians(s.systems) for seed, s in zip(SEEDS, scores, strict=True)})
-    pairs = {seed: mcm.validate("paper", "pairs", seed=seed).summary for seed in SEEDS}
-    show("Held-out pairs by seed", {k: s.set_index("table")["median"] for k, s in pairs.items()})
+def dortmund(scores):
+    rows, blind = (
+        ["dortmund-zero", *COMPLETE_DORTMUND],
+        ["dortmund-filled: gaps", "dortmund-refit: gaps"],
+    )
+    show("Modified UNIFAC, on all systems", *main_columns(scores, rows))
+    by_gap(scores, rows, blind, ["VLE", "gamma", "tie lines"])
 
 
-def extremes():
-    gaps, rows = np.isnan(unifac.load_table("public").a), {}
-    T = np.linspace(200, 600, 9)[:, None]
-    for name in ("public", "unifac2", "paper", "filled", "refit"):
-        cells = np.nonzero(~gaps if name == "public" else gaps)
-        values = two_group_ln_gamma(unifac.load_table(name).a, *cells, T, 0.0)
-        rows[name] = {"least": values.min(), "greatest": values.max()}
-    show("ln gamma_inf of two groups from 200 to 600 K, in the gaps (public: its own pairs)", rows)
+def weak_groups(scores):
+    """Main groups in at least 20 systems, on which refit is worse than UNIFAC 2.0."""
+    compounds = scores.points(ORIGINAL).compounds
+    for part in "VLE", "gamma":
+        errors = scores.common(["refit", "unifac2"], part)
+        errors = errors.pivot(index="system", columns="table", values="error")
+        print(f"\n{part}: refit wins {(errors.refit < errors.unifac2).mean():.0%} of the systems")
+        molecules = ([compounds[key].groups for key in name.split(" | ")] for name in errors.index)
+        errors["group"] = [ORIGINAL.main_groups_of(*both) for both in molecules]
+        groups = errors.explode("group").groupby("group")
+        found = groups.median().assign(systems=groups.size()).query("systems >= 20")
+        worse = found[found.refit > found.unifac2].rename(ORIGINAL.main_groups)
+        show(f"It is worse on {len(worse)} of {len(found)} groups", worse)
+
+
+def molecules(scores):
+    rows = ["refit", "refit: molecules", "unifac2"]
+    show("With molecules held out", *main_columns(scores, rows))
+
+
+def bundled(scores):
+    rows = ["refit", "refit: bundled", "unifac2"]
+    show("Trained on the bundled measurements alone", *main_columns(scores, rows))
+
+
+def intervals(scores, models=(*ORIGINAL.fitted, *DORTMUND.fitted)):
+    rows = [
+        *models,
+        *(f"{model}: gaps" for model in models if model != "paper"),
+        "refit: molecules",
+    ]
+    found = {row: coverage_of(scores.run(row)[1]).set_index(["kind", "subset"]) for row in rows}
+    for measure in "coverage", "half_width", "width_ratio":
+        show(measure, pd.DataFrame({row: own[measure] for row, own in found.items()}).T)
+
+
+def paper(scores):
+    def medians():
+        runs = (mcm.validate("paper", "pairs", seed=seed, jobs=1) for seed in range(5))
+        return {seed: run.summary.set_index("table")["median"] for seed, run in enumerate(runs)}
+
+    show("Held-out published pairs, by seed", scores.kept("pairs", Recipe.named("paper"), medians))
+
+
+def extremes(scores):
+    T, found = np.linspace(200, 600, 9)[:, None], {}
+    for name in ("public", *COMPLETE[1:], "dortmund", *COMPLETE_DORTMUND):
+        table = unifac.load_table(name)
+        gaps = np.isnan(unifac.load_table(table.scheme.folder).a)
+        cells = np.nonzero(~gaps if name == table.scheme.folder else gaps)
+        with np.errstate(all="ignore"):
+            values = two_group_ln_gamma(table.coefficients, *cells, T, 0.0, table.scheme)
+        found[name] = {"least": f"{np.nanmin(values):.3g}", "greatest": f"{np.nanmax(values):.3g}"}
+    show("ln gamma_inf of two groups from 200 to 600 K: in the gaps, or as published", found)
+
+
+SECTIONS = {
+    section.__name__: section
+    for section in (
+        everything,
+        original,
+        dortmund,
+        weak_groups,
+        molecules,
+        bundled,
+        intervals,
+        paper,
+        extremes,
+    )
+}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", nargs="+")
-    parser.add_argument("--components")
+    parser.add_argument("outside", nargs="?", type=Path)
+    parser.add_argument("--cache", type=Path)
+    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS)
     parser.add_argument("--plot", help="where to draw the calibration of refit")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", unifac.UnifacWarning)
-    data = arguments.data and mcm.read_measurements(arguments.data, components=arguments.components)
-    everything = mcm.Measurements.concat([mcm.bundled_measurements(), *([data] if data else [])])
-    extremes()
-    points = held_out(data, everything, arguments.plot)
-    if data:
-        gain_from_added_data(data, points)
-    papers_seeds(everything)
+    scores = Scores(arguments.outside, arguments.cache)
+    for name in arguments.only:
+        SECTIONS[name](scores)
+    if arguments.plot:
+        title = "Intervals of refit, with systems held out"
+        calibration(scores.run("refit")[1], title).savefig(arguments.plot, dpi=100)
 
 
 if __name__ == "__main__":
