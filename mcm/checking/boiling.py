@@ -8,7 +8,7 @@ import numpy as np
 
 from mcm.checking.datasets import DOUBTFUL, IMPOSSIBLE, PASSED, UNCHECKED, DataSet, Findings
 from mcm.checking.liquids import CELSIUS
-from mcm.scoring.smoothing import Smoothed, VleSet, smoothed
+from mcm.scoring.smoothing import FREE_ENDS, Smoothed, VleSet, smoothed
 from unifac.compounds import Compound
 from unifac.compounds.constants import critical_temperature
 from unifac.compounds.vapor_pressure import VaporPressureCurve, vapor_pressure_of
@@ -81,10 +81,10 @@ class _Trial:
         broken = (why for why, hit in bounds.items() if hit.mean() >= 1 / 3)
         return next(broken, "")
 
-    def fit(self, *end_spreads: Floats, use_y: bool = True, start: float = 0.0) -> Smoothed:
+    def fit(self, spreads: Floats = FREE_ENDS, use_y: bool = True, start: float = 0.0) -> Smoothed:
         """A smooth liquid through the points of a binary."""
         data = VleSet(self.T, self.p, self.x[:, 0], self.y[:, 0], self.ln_p_sat, self.vapor)
-        return smoothed(data, *end_spreads, use_y=use_y, start=start)
+        return smoothed(data, spreads, use_y, start)
 
 
 def _spread(curve: VaporPressureCurve, T: float, p_sat: float) -> float:

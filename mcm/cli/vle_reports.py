@@ -60,7 +60,7 @@ def flash_report(drum: Flash, text: Printer) -> Report:
     def show() -> None:
         ends = None
         if bounds:
-            of_liquids = bounds.get("fractions", ([], []))
+            of_liquids = bounds.get("fractions", (np.empty(0), np.empty(0)))
             low, high = (np.r_[bounds["vapor_fraction"][k], of_liquids[k]] for k in (0, 1))
             ends = low, high
         phases = np.vstack([drum.z if drum.y is None else drum.y, drum.phases])

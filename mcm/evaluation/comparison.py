@@ -150,7 +150,7 @@ def _pair_differences(a: Table, b: Table) -> pd.DataFrame:
         difference = pair_distances(one.coefficients, other.coefficients, scheme)[cells]
     # A spreadsheet keeps 15 digits, and that rounding is no difference.
     equal = np.isclose(one.coefficients, other.coefficients, rtol=1e-13, atol=0).all(axis=0)
-    equal = equal & equal.T
+    equal = np.asarray(equal & equal.T)
     frame = pd.DataFrame({"m": scheme.numbers[rows], "n": scheme.numbers[columns]})
     dilute = {"a": dilute_ln_gamma(a), "b": dilute_ln_gamma(b)}
     return frame.assign(

@@ -36,7 +36,7 @@ class Layered(NamedTuple):
 
 def stan_data(record: Any) -> dict[str, Any]:
     """A record's fields by their names in Stan. Those of an inner record count as its own."""
-    data = {}
+    data: dict[str, Any] = {}
     for name, value in record._asdict().items():
         prefix = f"{name}_" if isinstance(value, Layered) else ""
         inner = stan_data(value) if hasattr(value, "_asdict") else {name: value}

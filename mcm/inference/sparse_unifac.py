@@ -57,7 +57,7 @@ def distinct(states: States) -> tuple[States, Places]:
     keys = pd.DataFrame(np.column_stack([states.members, states.x.round(13), states.T]))
     place = keys.groupby(list(keys)).ngroup().to_numpy()
     first = np.unique(place, return_index=True)[1]
-    return States(*(values[first] for values in states)), place
+    return States._make(values[first] for values in states), place
 
 
 def _combinatorial(molecules: Molecules, states: States) -> Floats:

@@ -156,7 +156,9 @@ class Trained:
         gaps = np.isnan(recipe.published.a)
         source[cells] = np.select([held, gaps], ["published", "predicted"], known)
         offsets = self.offsets.astype(np.float16)
-        spread = errors and Uncertainty(offsets, errors, self.support, trained_on, scheme=scheme)
+        spread = None
+        if errors is not None:
+            spread = Uncertainty(offsets, errors, self.support, trained_on, scheme=scheme)
         return Table(recipe.model, values, source, sd, spread, scheme=scheme, vapor=VAPOR)
 
 

@@ -57,12 +57,11 @@ class _Triangle:
                 axes.plot(*ends.T, color="0.91" if share else "black", lw=0.9, zorder=0.5 - share)
                 if share:
                     axes.plot(*np.array([ends[0], ends[0] + 0.014 * tick]).T, "k", lw=0.8)
-                    axes.text(
-                        *(ends[0] + 0.04 * tick), f"{share:g}", ha="center", va="center", size=8
-                    )
+                    across, up = ends[0] + 0.04 * tick
+                    axes.text(across, up, f"{share:g}", ha="center", va="center", size=8)
             title = literal(textwrap.shorten(f"{units.basis} fraction of {name}", 50))
-            place = (own + before) / 2 + 0.095 * outwards
-            axes.text(*place, title, ha="center", va="center", rotation=(-60, 60, 0)[corner])
+            across, up = (own + before) / 2 + 0.095 * outwards
+            axes.text(across, up, title, ha="center", va="center", rotation=(-60, 60, 0)[corner])
             words = literal(textwrap.fill(name, 16)) + remark
             left, up = own + [(0, 0.025), (-0.035, -0.025), (0.035, -0.025)][corner]
             axes.text(left, up, words, ha="center", va="top" if corner else "bottom", weight="bold")
@@ -123,7 +122,7 @@ def liquids_triangle(
     triangle.explain_liquids(maps, "0.3" if len(maps) > 1 else COLORS[0], "binodal and tie lines")
     if len(points := at_condition(points, "T", T)):
         ends = [points[[f"x{k}{which}" for k in (1, 2, 3)]] for which in ("", "_other")]
-        pen = {"color": "black", "lw": 0.6, "markersize": 3, "dashes": (5, 4), "zorder": 3}
+        pen: dict[str, Any] = {"color": "k", "lw": 0.6, "ms": 3, "dashes": (5, 4), "zorder": 3}
         triangle.plot(np.stack(ends, axis=1), "o-", **pen)
         triangle.axes.plot([], [], "o-", label=f"measured, {span(points, 'T', units)}", **pen)
     triangle.plot([split.z for split in splits], "k*", markersize=11, label="feed", zorder=5)
@@ -140,16 +139,19 @@ def residue_diagram(
     triangle = _Triangle.new(mixture, units, [f"\n{units.T_text(pure.T)}" for pure in found.pure])
     axes = triangle.axes
     triangle.draw_liquids(found.two_liquids, COLORS[2])
-    for curves, pen, label in (
-        (found.curves, {"color": COLORS[0], "lw": 1.0}, "residue curve, towards rising T"),
-        (found.boundaries, {"color": COLORS[1], "lw": 2.2}, "distillation boundary"),
+    for curves, color, width, label in (
+        (found.curves, COLORS[0], 1.0, "residue curve, towards rising T"),
+        (found.boundaries, COLORS[1], 2.2, "distillation boundary"),
     ):
+        pen: dict[str, Any] = {"color": color, "lw": width}
         for number, curve in enumerate(curves):
             triangle.plot(curve.x, label="_" if number else label, **pen)
             _draw_arrow(axes, triangle.at(curve.x).T, pen)
     triangle.explain_liquids([found.two_liquids], COLORS[2], "two liquids at their boiling point")
+    singular = [(one.x, one.stability) for one in found.pure]
+    singular += [(one.x, one.stability) for one in found.azeotropes]
     for kind, (marker, face, label) in _POINTS.items():
-        if places := [one.x for one in [*found.pure, *found.azeotropes] if one.stability == kind]:
+        if places := [x for x, stability in singular if stability == kind]:
             triangle.plot(places, marker, color="black", mfc=face, ms=8, label=label, zorder=6)
     for one in found.azeotropes:
         place, words = triangle.at(one.x), units.T_text(one.T)

@@ -127,7 +127,8 @@ def solubility(model: Model, points: Columns) -> Columns:
     )
     # The stable one is that in which the solvent's activity is lower.
     first, second = np.where(found, ln_activities(u)[:, 1], np.inf).reshape(2, -1)
-    u = np.where(first <= second, *np.where(found, u, np.nan).reshape(2, -1))
+    lean, rich = np.where(found, u, np.nan).reshape(2, -1)
+    u = np.where(first <= second, lean, rich)
     x, measured = 1 / (1 + np.exp(-u)), points["x"][:, 0]
     return {"measured": measured, "predicted": x, "error": np.log(x / measured)}
 

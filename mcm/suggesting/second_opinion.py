@@ -146,7 +146,8 @@ def _about_boiling(points: Saturation, other: Mixture, units: Units) -> str | No
     if low <= p[k] <= high:
         return None
     liquid = f"the liquid with x1 = {x[k, 0]:.3g}" if len(x) > 1 else "this liquid"
-    value, least, most, answer = (f"{units.pressure(v):.4g}" for v in (second.p, low, high, p[k]))
+    shown = units.pressure(np.array([second.p, low, high, p[k]]))
+    value, least, most, answer = (f"{number:.4g}" for number in shown)
     return (
         f"hybrid boils {liquid} at {value} [{least}, {most}] {units.p} and {units.T_text(T[k])}, "
         f"not at {answer} {units.p}"

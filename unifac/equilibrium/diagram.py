@@ -130,7 +130,7 @@ class Diagram(Saturation):
     @cached_property
     def azeotropes(self) -> list[Azeotrope]:
         """The azeotropes, by rising x1."""
-        found = []
+        found: list[Azeotrope] = []
         for state, minimum in self._line.azeotropes():
             T, p, x, _, *liquids = (values[0] for values in state)
             kind = minimum, None

@@ -69,14 +69,15 @@ def _virial(compounds: tuple[Compound, ...]) -> Virial:
     pairs = np.array([pair_T, pair_p, virial.Tarakad_Danner_virial_CSP_omegaijs(omega)])
     polar = np.array(list(map(polar_terms, compounds)))
     # Only two polar molecules attract each other as dipoles.
-    both = np.outer(*[polar.any(axis=1)] * 2)
+    is_polar = np.asarray(polar.any(axis=1))
+    both = np.outer(is_polar, is_polar)
     a, b = ((term + term[:, None]) / 2 * both for term in polar.T)
 
     def coefficients(T: Floats) -> Floats:
         T = np.asarray(T)[..., None, None]
         reduced = T / pairs[0]
         dipoles = (a / reduced**6 - b / reduced**8) * GAS_CONSTANT * pairs[0] / pairs[1]
-        return virial.BVirial_Tsonopoulos(T, *pairs) + dipoles
+        return virial.BVirial_Tsonopoulos(T, *pairs) + dipoles  # type: ignore[arg-type]
 
     def volumes(T: Floats) -> Floats:
         return np.stack([pure.liquid_volume(compound, T) for compound in compounds], axis=-1)

@@ -21,7 +21,7 @@ def with_layer(
     progress: Callable[[str, int, int], None] | None,
 ) -> Fit:
     """The fit `hybrid`, from that of its `groups` to the `exact` points, and all `points`."""
-    manifest = groups.manifest | {"model": "hybrid", "base": BASE}
+    manifest = {**groups.manifest, "model": "hybrid", "base": BASE}
     if not groups.converged:
         return replace(groups, manifest=manifest)
     layer = recipe.layer(groups.table, points, progress)

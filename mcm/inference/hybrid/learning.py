@@ -55,7 +55,7 @@ class Learned(NamedTuple):
     losses: Floats
 
 
-def heavier(squares: Floats, count: Floats | float) -> Floats:
+def heavier(squares: NDArray[np.number], count: NDArray[np.number] | float) -> Floats:
     """The factor on a variance that Student's t gives `count` errors with this sum of squares."""
     return np.asarray(np.maximum(1, (DEGREES + squares) / (DEGREES + count)))
 
@@ -184,7 +184,7 @@ def objective(
         covariance, scaled.targets, block.unit, extra / noise**2
     )
     found = gradients(prior, free, scaled.design, by_covariance)
-    found["noise"] = 2 * np.bincount(block.source, np.diag(by_covariance), len(SOURCES))
+    found["noise"] = np.asarray(np.bincount(block.source, 2 * np.diag(by_covariance), len(SOURCES)))
     return float(loss.sum() + np.log(noise).sum()), found, wanted * noise**2
 
 

@@ -51,8 +51,8 @@ class Summaries:
 
     def take(self, rows: NDArray[np.intp]) -> Summaries:
         """The equations in these rows."""
-        labels = (values[rows] for values in (self.targets, self.source, self.site, self.unit))
-        return Summaries(self.design.take(rows), *labels)
+        labels = (values[rows] for values in (self.source, self.site, self.unit))
+        return Summaries(self.design.take(rows), self.targets[rows], *labels)
 
     def scaled(self, factors: Floats) -> Summaries:
         """Each equation times its factor (N,), which divides its noise."""

@@ -82,4 +82,4 @@ def updated_layer(table: HybridTable, points: Points, errors: Mapping[str, float
         for row in np.arange(len(targets))[:, None]:
             layer = _conditioned(layer, lifting.take(row), targets[row], names)
     records = zip(layer.records, records_of(points, layer.design.pairs), strict=True)
-    return replace(layer, records=Records(*map(np.concatenate, records)))
+    return replace(layer, records=Records._make(map(np.concatenate, records)))

@@ -217,13 +217,14 @@ def _follow(points: SingularPoints, starts: Floats, signs: Floats) -> list[Float
         ends = _arrivals(points, x, x * rate, signs[rows])
         for row, node in zip(rows[ends >= 0], ends[ends >= 0], strict=True):
             paths[row].append(nodes[node])
-        rows, ln_x, x, rate, step = (values[ends < 0] for values in (rows, ln_x, x, rate, step))
+        going = ends < 0
+        rows, ln_x, x, rate, step = rows[going], ln_x[going], x[going], rate[going], step[going]
         if not rows.size:
             return list(map(np.array, paths))
         room = np.minimum(_LONGEST_STEP / x, np.where(x < 1e-4, 5.0, 1.0))
         h = np.minimum(step, (room / np.abs(rate)).min(axis=1))[:, None]
         euler = moved(ln_x, h * rate)
-        there, states = rates(euler, states.take(ends < 0))
+        there, states = rates(euler, states.take(going))
         heun = moved(ln_x, h * (rate + there) / 2)
         error = np.abs(np.exp(heun) - np.exp(euler)) / _STEP_ERROR
         # A trace must keep its size too, since it may grow again.

@@ -39,7 +39,9 @@ class Pairs:
         return Pairs(
             self.molecules.take(used),
             ends.reshape(-1, 2),
-            *(values[rows] for values in (self.base, self.approximate, self.oddness)),
+            self.base[rows],
+            self.approximate[rows],
+            self.oddness[rows],
         )
 
     def joined(self, other: Pairs) -> tuple[Pairs, Indices]:
@@ -108,7 +110,7 @@ class Design:
 
     def times(self, coefficients: Floats) -> Floats:
         """The value (N,) of each equation for these coefficients (Q, COEFFICIENTS)."""
-        return np.bincount(self.row, np.vecdot(self.slopes, coefficients[self.pair]))
+        return np.asarray(np.bincount(self.row, np.vecdot(self.slopes, coefficients[self.pair])))
 
     def transposed_times(self, values: Floats) -> Floats:
         """The sum of the equations' slopes (Q, COEFFICIENTS), weighted by `values` (N,)."""

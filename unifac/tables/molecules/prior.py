@@ -152,7 +152,8 @@ class Views:
     def of(cls, design: Design, start: int = 0, stop: int | None = None) -> Views:
         """The views of a run of the design's equations."""
         starts = design.starts[start : None if stop is None else stop + 1]
-        pair, slopes = (values[starts[0] : starts[-1]] for values in (design.pair, design.slopes))
+        run = slice(starts[0], starts[-1])
+        pair, slopes = design.pair[run], design.slopes[run]
         ends = design.pairs.ends[pair]
         both = np.hstack([slopes, slopes @ REFLECTION]).reshape(ends.size, -1)
         return cls(starts - starts[0], pair, ends.ravel(), ends[:, ::-1].ravel(), both)
