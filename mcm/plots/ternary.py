@@ -122,7 +122,7 @@ def liquids_triangle(
     triangle.explain_liquids(maps, "0.3" if len(maps) > 1 else COLORS[0], "binodal and tie lines")
     if len(points := at_condition(points, "T", T)):
         ends = [points[[f"x{k}{which}" for k in (1, 2, 3)]] for which in ("", "_other")]
-        pen: dict[str, Any] = {"color": "k", "lw": 0.6, "ms": 3, "dashes": (5, 4), "zorder": 3}
+        pen: dict[str, Any] = {"color": "black", "lw": 0.6, "ms": 3, "dashes": (5, 4), "zorder": 3}
         triangle.plot(np.stack(ends, axis=1), "o-", **pen)
         triangle.axes.plot([], [], "o-", label=f"measured, {span(points, 'T', units)}", **pen)
     triangle.plot([split.z for split in splits], "k*", markersize=11, label="feed", zorder=5)
