@@ -11,6 +11,7 @@ import mcm.plots
 import unifac
 from mcm.measurements.collection import with_all_columns
 from mcm.measurements.points import usable_points
+from mcm.reports.wording import left_out_table
 from mcm.scoring.intervals import interval_errors
 from mcm.scoring.miscibility import one_liquid
 
@@ -100,6 +101,14 @@ def test_bubble_points_have_the_tables_vapour_or_the_one_asked_for(vapor):
     assert other.summary["median"][0] > 0.01
 
 
+def test_the_error_in_y_of_a_ternary_counts_every_component():
+    names, x = ("acetone", "methanol", "water"), {"x1": 0.2, "x2": 0.3, "x3": 0.5}
+    y = unifac.bubble_pressure(unifac.Mixture(names, "public"), 340.0, [*x.values()]).y
+    columns = x | {"T_K": 340.0, "p_Pa": 1e5, "y1": y[0], "y2": y[1] + 0.03, "y3": y[2] - 0.03}
+    evaluation = mcm.evaluate("public", measured(("vle_ternary", names, columns)))
+    assert evaluation.summary.dy.tolist() == pytest.approx([0.02])
+
+
 def test_an_unknown_vapour_is_refused():
     with pytest.raises(unifac.InputError, match="ideal, dimers, virial"):
         mcm.evaluate("public", vapor="real", kinds="gamma_inf")
@@ -130,6 +139,16 @@ def test_tables_of_both_schemes_are_compared_on_common_systems_with_their_shares
     assert "on the systems that all tables compute" in repr(evaluation)
 
 
+@pytest.mark.filterwarnings("ignore::unifac.UnifacWarning")
+def test_what_tables_of_both_schemes_leave_out_is_named_once():
+    rows = {"solute": ["ethanol", "caffeine"], "solvent": "water", "T_K": 298.15, "gamma_inf": 4}
+    evaluation = mcm.evaluate(["public", "dortmund"], mcm.read_measurements(pd.DataFrame(rows)))
+    (row,) = left_out_table(evaluation.left_out).to_dict("records")
+    assert (row["table"], row["such as"]) == ("dortmund, public", "caffeine")
+    assert evaluation.samples == {"public": "", "dortmund": "likely in-sample"}
+
+
+@pytest.mark.filterwarnings("ignore::unifac.UnifacWarning")
 def test_hybrid_is_scored_whole_and_molecules_without_groups_apart():
     rows = [("ethanol", "water", 3.9), ("formamide", "water", 1.2), ("benzene", "sulfolane", 2.4)]
     frame = pd.DataFrame(rows, columns=["solute", "solvent", "gamma_inf"]).assign(T_K=298.15)
@@ -139,6 +158,8 @@ def test_hybrid_is_scored_whole_and_molecules_without_groups_apart():
     assert own.predicted.tolist() == pytest.approx(expected)
     assert own.subset.tolist()[:2] == ["covered", "approximate"]
     assert evaluation.common.share.tolist() == pytest.approx([1, 1 / 3])
+    legend = evaluation.plot_parity().axes[0].get_legend()
+    assert legend.texts[-1].get_text() == "approximate, n = 1"
     assert "not its layer of molecules" in repr(mcm.compare("hybrid", "refit"))
     assert "without its layer" in mcm.plots.matrix("hybrid").get_suptitle()
 

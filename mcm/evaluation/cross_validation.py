@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from mcm.evaluation.provenance import HELD_OUT, LIKELY_IN_SAMPLE
+from mcm.evaluation.provenance import HELD_OUT, sample_label
 from mcm.evaluation.scoring import Evaluation
 from mcm.measurements.points import Points
 from mcm.scoring.holdouts import Split, check_no_leak, splits
@@ -25,8 +25,10 @@ from unifac.tables.loading import zero_table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_INTERVAL_COLUMNS = ["kind", "system", "gap", "subset", "fold", "error", "scale", "level"]
-_FITTED_ELSEWHERE = ("unifac2", "dortmund", "dortmund2")
+_INTERVAL_COLUMNS = [
+    *("kind", "system", "origin", "gap", "subset", "fold"),
+    *("error", "scale", "level", "half_width"),
+]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -103,11 +105,10 @@ def scored_folds(
     if not scored.any():
         raise InputError(f"no measured point can be scored with {hold_out} held out")
     for rival in map(load_table, rivals_of(points.scheme) if rivals is None else rivals):
-        sample = LIKELY_IN_SAMPLE if rival.name in _FITTED_ELSEWHERE else ""
         exact = points.where(scored & ~points.frame.nearest)
-        errors.append(point_errors(rival, exact, temperatures, sample))
+        errors.append(point_errors(rival, exact, temperatures, sample_label(rival, rival, exact)))
     evaluation = Evaluation.from_errors(pd.concat(errors, ignore_index=True), points)
-    judged = pd.concat(intervals, ignore_index=True)[[*_INTERVAL_COLUMNS, "half_width"]]
+    judged = pd.concat(intervals, ignore_index=True)[_INTERVAL_COLUMNS]
     return SystemValidation(model, hold_out, evaluation, judged)
 
 

@@ -71,7 +71,7 @@ def sample_label(given: TableLike, table: Table, points: Points) -> str:
 
     Files are recognised by their checksums, and bundled points in other files by their values.
     """
-    if {"unifac2", "dortmund2"} & set(table.source_counts()):
+    if table.name == "dortmund" or {"unifac2", "dortmund2"} & set(table.source_counts()):
         return LIKELY_IN_SAMPLE
     trained_on = _training_checksums(given, table)
     if trained_on is None:

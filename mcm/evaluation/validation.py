@@ -106,7 +106,7 @@ def recipe_of(
     if hold_out in ("pairs", "gaps"):
         raise InputError(
             f"{hold_out} can be held out only from a table of groups, such as refit; hold out "
-            "systems or molecules from hybrid"
+            "systems or molecules from hybrid, as in --hold-out systems"
         )
     return HybridRecipe.named(seed, engine, settings)
 

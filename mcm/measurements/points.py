@@ -233,7 +233,8 @@ def usable_points(
     frame["nearest"] = of_mixtures(lambda keys: not stand_ins.isdisjoint(keys), bool)
 
     names = {key: why.removeprefix(CANNOT_BUILD) for key, why in measurements.unusable.items()}
-    sieve = _Sieve(frame, names | {key: c.name for key, c in measurements.compounds.items()})
+    known = {**measurements.structures, **measurements.compounds}
+    sieve = _Sieve(frame, names | {key: compound.name for key, compound in known.items()})
     # Groups of doubtful chemistry serve for the user's own data, who is warned, but no other.
     loose = [] if nearest else [key for key, found in compounds.items() if found.doubt]
     for column in COMPONENTS:

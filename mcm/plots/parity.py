@@ -49,9 +49,9 @@ def _square(axes: Axes, values: Floats, signed: bool) -> None:
     axes.set(xlim=limits, ylim=limits, box_aspect=1)
 
 
-def _scatter(axes: Axes, xy: Floats, label: str, is_gap: bool, total: int) -> None:
+def _scatter(axes: Axes, xy: Floats, label: str, subset: str, total: int) -> None:
     size, alpha = (3, 0.35) if total > 5000 else (8, 0.6) if total > 200 else (22, 0.9)
-    color = COLORS[1] if is_gap else COLORS[0]
+    color = COLORS[{"gap": 1, "approximate": 2}.get(subset, 0)]
     x, y = xy.T
     axes.scatter(x, y, size, color, alpha=alpha, linewidths=0, label=label, rasterized=total > 5000)
 
@@ -64,9 +64,9 @@ def _legend(axes: Axes) -> None:
 
 def _points(axes: Axes, rows: pd.DataFrame, total: int) -> None:
     drawn = rows.dropna(subset=["along", "up"])
-    for is_gap, part in drawn.groupby("gap"):
-        label = f"{'gap' if is_gap else 'covered'}, n = {len(part):,}"
-        _scatter(axes, part[["along", "up"]].to_numpy(), label, is_gap, total)
+    for subset in "covered", "gap", "approximate":
+        if len(xy := drawn.loc[drawn.subset == subset, ["along", "up"]].to_numpy()):
+            _scatter(axes, xy, f"{subset}, n = {len(xy):,}", subset, total)
     if len(drawn):
         _legend(axes)
     unsplit = int(rows.no_split.sum())
@@ -104,7 +104,7 @@ def table_parity(pairs: pd.DataFrame, names: tuple[str, str], scheme: Scheme) ->
     columns = [f"ln_gamma_{group}_{side}" for group in "mn" for side in "ab"]
     for subset, rows in pairs.groupby("subset", sort=False):
         xy = rows[columns].to_numpy().reshape(-1, 2)
-        _scatter(axes, xy, f"{subset} ({len(rows)} pairs)", subset == "gap", 2 * len(pairs))
+        _scatter(axes, xy, f"{subset} ({len(rows)} pairs)", subset, 2 * len(pairs))
     _square(axes, pairs[columns].to_numpy().ravel(), signed=True)
     _legend(axes)
     first, second = map(literal, names)

@@ -137,7 +137,12 @@ def explanations(tables: Mapping[str, pd.DataFrame]) -> list[str]:
 
 
 def left_out_table(left_out: pd.DataFrame, width: int = 60) -> pd.DataFrame:
-    """`Evaluation.left_out` as text, its examples cut to `width` characters."""
+    """`Evaluation.left_out` as text, its examples cut to `width` characters.
+
+    Tables that leave out the same points share a row.
+    """
+    alike = left_out.groupby(["kind", "reason", "points", "systems", "detail"], as_index=False)
+    left_out = alike.agg(table=("table", ", ".join))
     examples = [shorten(text, width, placeholder=" ...") for text in left_out.detail]
     columns = {name: (name, "{}") for name in ("table", "kind", "reason", "points", "systems")}
     return as_text(left_out.assign(detail=examples), columns | {"detail": ("such as", "{}")})

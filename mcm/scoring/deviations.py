@@ -45,18 +45,22 @@ def gamma_inf(model: Model, points: Columns) -> Columns:
 
 
 def vle(model: Model, points: Columns) -> Columns:
-    """The error in ln p at the measured T and x, the liquid unsplit. `dy` is that of y1."""
+    """The error in ln p at the measured T and x, the liquid unsplit.
+
+    `dy` is that of y1 in a binary, and the mean size of those of the measured y in a ternary.
+    """
     T, x, psat = points["T_K"], points["x"], points["psat"]
     ln_p, y = model.vapor.over(T, np.log(x) + model.ln_gamma(T, x), np.log(psat))
     p, measured, dy = np.exp(ln_p), points["p_Pa"], y - points["y"]
     lightest = np.arange(len(T)), psat.argmax(axis=1)
     y_light = points["y"][lightest]
+    mean_dy = np.nansum(np.abs(dy), axis=1) / np.isfinite(dy).sum(axis=1)
     return {
         "measured": measured,
         "predicted": p,
         "error": np.log(p / measured),
         "dp_percent": 100 * (p / measured - 1),
-        "dy": dy[:, 0],
+        "dy": dy[:, 0] if x.shape[1] == 2 else mean_dy,
         "dy_percent": 100 * np.abs(dy[lightest]) / np.where(y_light > 0, y_light, np.nan),
     }
 
