@@ -50,6 +50,12 @@ def test_every_kind_of_identifier_gives_the_same_compound(text):
         ("MethylAcetate", "79-20-9"),
         ("phenylacetate", "122-79-2"),
         ("benzyl-acetate", "140-11-4"),
+        ("AceticAcid", "64-19-7"),
+        ("propylenecarbonate", "108-32-7"),
+        ("nHexane", "110-54-3"),
+        ("1_4_dioxane", "123-91-1"),
+        ("propanol-2", "67-63-0"),
+        ("PnB", "5131-66-8"),
         ("DMPU", "7226-23-5"),
         ("EMC", "623-53-0"),
         ("MPG", "57-55-6"),
@@ -117,6 +123,9 @@ def test_an_amide_is_shown_as_an_amide():
         ("petroleum ether", "mixture"),
         ("polystyrene", "polymer"),
         ("64742-49-0", "mixture"),
+        ("25321-22-6", "mixture"),
+        ("73513-42-5", "mixture"),
+        ("heptanes", "mixture"),
         ("8030-30-6", "mixture"),
         ("9002-89-5", "polymer"),
         ("1330-20-7", "mixture of isomers: write o-xylene"),
@@ -202,6 +211,15 @@ def test_no_common_ester_is_misread_without_its_space():
             assert identify(name.replace(" ", "")).identity == identify(name).identity
             read += 1
     assert read > 0.9 * len(names) > 100
+
+
+def test_no_measured_compound_becomes_another_without_its_spaces_and_hyphens():
+    names, read = [row["name"] for row in MEASURED if re.search("[ -]", row["name"])], 0
+    for name in names[::4]:
+        with suppress(CompoundError):
+            assert identify(re.sub("[ -]", "", name)).identity == identify(name).identity, name
+            read += 1
+    assert read > 100
 
 
 def test_a_borrowed_cas_number_or_unlisted_initials_warn():

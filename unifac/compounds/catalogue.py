@@ -25,6 +25,7 @@ _COMMON_FILES = (
 _RARE_FILES = ("chemical identifiers pubchem large.tsv",)
 _CAS, _FORMULA, _SMILES, _INCHIKEY, _IUPAC_NAME, _NAME, _SYNONYMS = 1, 2, 4, 6, 7, 8, 9
 _LOCANTS = re.compile(r"(?:[0-9]+(?:,[0-9]+)*|[omp])$")
+_JOINTS = b" -,_"
 SKELETON = 14
 """Length of the first block of an InChIKey, which stereoisomers share."""
 _SEARCHES_BEFORE_INDEXING = 50
@@ -142,6 +143,18 @@ class _Shelf:
             return next((found for _, found in self._names_ending(f"\t{name}")), None)
         return _of_line(self._lines_by_synonym.get(name.encode(errors="replace")))
 
+    @cached_property
+    def _joined(self) -> list[tuple[bytes, bytes]]:
+        lines = self._text.lower().split(b"\n")
+        return [(line.translate(None, _JOINTS) + b"\t", line) for line in lines]
+
+    def spelt_with(self, letters: str) -> list[str]:
+        """The lower-case names that differ from this one only in spaces, hyphens and commas."""
+        wanted = letters.encode(errors="replace").translate(None, _JOINTS)
+        lines = (line for joined, line in self._joined if b"\t" + wanted + b"\t" in joined)
+        names = (name for line in lines for name in line.split(b"\t")[_IUPAC_NAME:])
+        return [name.decode() for name in names if name.translate(None, _JOINTS) == wanted]
+
     def with_locants(self, stem: str) -> Iterator[Identity]:
         """The compounds called `2-stem`, `1,3-stem`, `o-stem` and the like."""
         return (found for start, found in self._names_ending(f"-{stem}") if _LOCANTS.match(start))
@@ -175,6 +188,18 @@ def look_up(text: str, synonyms: bool = False) -> Identity | None:
         if found := shelf.with_key(key) or (shelf.with_synonym(key) if synonyms else None):
             return _as_measured(found)
     return None
+
+
+def respellings(name: str) -> list[str]:
+    """The listed forms of a name such as `aceticacid`, if all are one common compound."""
+    shelf = _shelf(_COMMON_FILES)
+    forms = shelf.spelt_with(name) if len(name) > 5 else []
+    return forms if len({look_up(form, synonyms=True) for form in forms}) == 1 else []
+
+
+def is_common(name: str) -> bool:
+    """Whether a lower-case name is that of a measured or common compound. It is a quick test."""
+    return name in _measured_index() or bool(_shelf(_COMMON_FILES).spelt_with(name))
 
 
 def positional_isomers(stem: str) -> list[Identity]:

@@ -1,7 +1,7 @@
 """Decide what kind of identifier a text is, and which compound it names."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -9,11 +9,13 @@ from unifac.compounds.catalogue import (
     SKELETON,
     Identity,
     common_names,
+    is_common,
     isomers,
     look_up,
     measured_compounds,
     positional_isomers,
     read_rows,
+    respellings,
 )
 from unifac.compounds.spelling import Suggester, spellings, tidy
 from unifac.compounds.synonyms import clash, is_acronym, names_a_mixture, numbers_a_mixture
@@ -122,6 +124,14 @@ def is_name(text: str) -> bool:
     return not coded and not re.match(r"$|\{|[0-9]+\s*:|inchi=|smiles=", text.strip().lower())
 
 
+def is_common_name(text: str) -> bool:
+    """Whether some words surely name a well-known compound. Unlisted initials do not."""
+    name = tidy(text).lower()
+    if name in short_names():
+        return len(name) > 2 or text.isupper()
+    return bool(re.search("[a-z]{5}|[a-z] [a-z]{4}", name)) and is_common(name)
+
+
 def _unlisted(key: str, kind: str) -> UnknownCompoundError:
     return UnknownCompoundError(f"the {kind} {key} is not in the offline database; give a SMILES")
 
@@ -170,6 +180,12 @@ def _suggester() -> Suggester:
     return Suggester([*common_names(), *short_names()])
 
 
+def _all_spellings(text: str) -> Iterator[str]:
+    yield from (forms := spellings(text))
+    for form in forms:
+        yield from respellings(form)
+
+
 def _by_name(text: str) -> Reading:
     if _FORMULA.fullmatch(text) and (candidates := isomers(text)):
         if len(candidates) == 1:
@@ -179,7 +195,7 @@ def _by_name(text: str) -> Reading:
             "give a name, CAS number or SMILES"
         )
     clashes = []
-    for spelling in spellings(text):
+    for spelling in _all_spellings(text):
         if not (found := look_up(spelling, synonyms=True)):
             continue
         # Both are checked, since "benzyl formate" must not become an acid by losing its space.
@@ -202,6 +218,8 @@ def _weigh_synonym(text: str, spelling: str, found: Identity) -> Reading:
     """PubChem's synonyms hold acronyms of every field, polymers and names that lack locants."""
     proper = spelling == found.name.lower()
     if names_a_mixture(spelling) and not (proper and found.inchikey in measured_compounds()):
+        raise _not_one_molecule(text)
+    if re.search("(?:ane|ene|ol|one)s$", spelling) and not proper:
         raise _not_one_molecule(text)
     stem = re.sub(r"yl (?=\w+[ae]ne$)", "yl", spelling)
     candidates = [] if proper else positional_isomers(stem)

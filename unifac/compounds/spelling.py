@@ -11,6 +11,7 @@ _TYPOGRAPHY = str.maketrans(dict.fromkeys("‐‑‒–—−", "-") | dict.from
 _GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "ω": "omega"}
 _SECOND_WORD = re.compile(r"(?<=yl)-?(?=(?:[a-z]+(?:ate|ide)|ether|ketone|alcohol)$)")
 _REFRIGERANT = re.compile(r"^(?:r|hfc|hcfc|cfc)[ -]?(?=[0-9]{2,4}[a-z]{0,2}$)")
+_LOCANT_LAST = re.compile(r"^([a-z]+)-([0-9](?:,[0-9])*)$")
 _SHORTLIST = 100
 
 
@@ -27,6 +28,7 @@ def spellings(name: str) -> list[str]:
     spaced = _SECOND_WORD.sub(" ", plain, count=1)
     forms = [spaced] if plain.endswith("ate") and " " not in plain else []
     forms += name.lower(), plain, spaced, _SECOND_WORD.sub(" ", plain), plain.replace("yl ", "yl")
+    forms.append(_LOCANT_LAST.sub(r"\2-\1", plain))
     forms += (_REFRIGERANT.sub(prefix, plain) for prefix in ("r-", "r ", "hfc-", "freon "))
     return list(dict.fromkeys(forms))
 

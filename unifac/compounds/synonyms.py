@@ -32,9 +32,9 @@ _NOT_ONE_MOLECULE = re.compile(
 )
 _MIXTURES_CAS = ((8000, 9099), (64741, 64743))
 """First blocks that the registry gave to natural products, polymers and refinery streams."""
-_MOSTLY_MIXTURES_CAS = ((61788, 61791), (67700, 68999), (84600, 85599), (89900, 94999))
-"""Blocks of the industrial inventories. A compound's own number may lie there; a borrowed one is a
-mixture's."""
+_MOSTLY_MIXTURES_CAS = ((1300, 1341), (25100, 35999), (61788, 61791), (67700, 101999))
+"""Blocks of unspecified isomers and of the industrial inventories. A compound's own number may lie
+there; a borrowed one is taken for a mixture's."""
 
 
 def clash(name: str, smiles: str | None) -> str | None:
