@@ -107,6 +107,31 @@ READ = {
     "one name above": (f"{REVERSED}\nMethanol,,\nx,y,T (C)\n" + ROWS, {}),
     "a name on x only": (f"{REVERSED}\nx_methanol,y,T (C)\n" + ROWS, {}),
     "a number and a name": (f"{REVERSED}\nx1 (methanol),y1,T (C)\n" + ROWS, {}),
+    "names below": (f"{REVERSED}\nx,y,T/C\nmethanol,methanol,\n" + ROWS, {}),
+    "names above columns that repeat": (
+        "methanol,methanol,,water\nx,y,T/C,x\n0.3,0.66,78,0.7\n0.5,0.78,73.1,0.5\n",
+        {"p": "1atm"},
+    ),
+    "names with a hyphen": ("Methanol-Water VLE data at 1 atm\nx,y,T/C\n" + ROWS, {}),
+    "names with a slash": ("System:,methanol/water\nPressure:,1,atm\nx,y,T/C\n" + ROWS, {}),
+    "names with and": ("VLE of methanol and water, 1 atm\nx,y,T/C\n" + ROWS, {}),
+    "words after the names": ("Methanol + water system P=1atm\nx,y,T/C\n" + ROWS, {}),
+    "letters for numbers": ("water (B) + methanol (A) at 1 atm\nxA,yA,T/C\n" + ROWS, {}),
+    "a legend alone": ("B = water\nA = methanol\nP = 1 atm\nxA,yA,T/C\n" + ROWS, {}),
+    "a system in each row": (
+        "x,y,T/C,system\n" + ROWS.replace("\n", ",methanol-water\n"),
+        {"p": "1atm"},
+    ),
+    "joined words": (TITLE + "LiquidMoleFraction,VaporMoleFraction,TemperatureC\n" + ROWS, {}),
+    "the symbol last": (f"{REVERSED}\nmethanol_x,methanol_y,b.p. (C)\n" + ROWS, {}),
+    "joined suffixes": (TITLE + "xL,yeq,Total temp C\n" + ROWS, {}),
+    "aligned names with spaces": (
+        TITLE + "Liquid x1   Vapor y1   Temp (C)\n" + ROWS.replace(",", "   "),
+        {},
+    ),
+    "a constant in a name": ("x,y,T (C) at 1 atm\n" + ROWS, SYSTEM),
+    "a constant beside the header": ("x,y,T/C,,P = 1 atm\n" + ROWS, SYSTEM),
+    "a gauge pressure": ("x,y,T/C,p (barg)\n" + ROWS.replace("\n", ",0\n"), SYSTEM),
     "a number on x only": ("water (1) + methanol (2) at 1 atm\nx2,y,T (C)\n" + ROWS, {}),
 }
 
@@ -119,7 +144,12 @@ def test_every_form_gives_the_same_points(saved, form):
 
 WARNED = {
     "no numbers in 'x and y": (f"{REVERSED}\nx,y,T/C\n{ROWS}x and y: fractions of methanol\n", {}),
-    "no numbers in 'methanol": (f"{REVERSED}\nx,y,T/C\nmethanol,methanol,\n" + ROWS, {}),
+    "a summary of other rows": (
+        "Usage,X,X,Y,TEMPERATURE\n,METHANOL,WATER,METHANOL,C\nSTD-DEV,0.1%,0,1%,0.1\n"
+        "DATA,0.3,0.7,0.66,78\nDATA,0.5,0.5,0.78,73.1\n",
+        {"p": "1atm"},
+    ),
+    "names Water . Methanol; --system": ("Water-Methanol at 1 atm\nx,y,T/C\n" + ROWS, SYSTEM),
     "that holds, not --p": (TITLE + "x,y,T/C\n" + ROWS, {"p": "2bar"}),
     "that holds, not --system": (TITLE + "x,y,T/C\n" + ROWS, {"system": ["ethanol", "water"]}),
     "--system gives their order": (f"{REVERSED}\nx,y,T/C\n" + ROWS, SYSTEM),
@@ -144,7 +174,10 @@ REFUSED = {
     "nothing stands above its numbers": (ROWS, BARE),
     "no table has a column 'Temp'": (TITLE + "x,y,T/C\n" + ROWS, {"columns": {"Temp": "C"}}),
     "the meaning is not like": (TITLE + "x,y,T\n" + ROWS, {"columns": {"T": "hot"}}),
-    "unknown unit 'psig'.*=ignore": ("x,T/C,p (psig)\n0.3,90,8\n", BARE),
+    "unknown unit 'at'.*=ignore": ("x,T/C,p (at)\n0.3,90,8\n", BARE),
+    "run along rows": ("x1,0.3,0.5\ny1,0.66,0.78\nT/C,78,73.1\n", BARE),
+    "more words than any row has cells": ("Liquid x1 Vapor y1 T/C\n0.3 0.66 78\n", BARE),
+    "no column names component": ("Propylene-glycol at 1 atm\nx,y,T/C\n" + ROWS, {}),
     "two or three compounds": ("x,y,T/C\n" + ROWS, {"system": "methanol"}),
     "not between 90 and 1000 K": ("x,p/bar\n0.3,1\n", SYSTEM | {"T": 25}),
     r"unclear whose fraction.*--column 'x1=x\(methanol\)'": (
@@ -186,6 +219,18 @@ def test_commas_in_a_title_do_not_make_it_a_row_of_numbers(saved, title, names):
         find_compound(name).inchikey for name in names.split()
     ]
     np.testing.assert_allclose(frame[["p_Pa", "x1"]], [[101300, 0.3], [101300, 0.7]] * 2)
+
+
+def test_a_subtitle_starts_another_system(saved):
+    content = f"water (2) + methanol (1) at 1 atm\nx1,y1,T/C\n{ROWS}ethanol/water at 2 bar\n{ROWS}"
+    frame = mcm.read_measurements(saved(content)).to_frame()
+    assert frame.name1.tolist() == ["methanol"] * 2 + ["ethanol"] * 2
+    assert frame.p_Pa.tolist() == [101325] * 2 + [2e5] * 2
+
+
+def test_a_w_that_may_stand_for_water_warns(saved):
+    with pytest.warns(UnifacWarning, match="mass fraction; if w stands for water"):
+        mcm.read_measurements(saved(TITLE + "xw,T/C\n0.7,78\n"))
 
 
 HEADER = "component1,component2,T / C,p / kPa,x1,y1\n"

@@ -123,7 +123,7 @@ def test_every_form_gives_the_same_points(read, form):
 GAMMA = "solute,solvent,T_K,gamma_inf\n"
 REFUSED = {
     CLEAN.replace("p_kPa", "P"): r"data.csv, row 2, column 'P': '101.325' has no unit",
-    CLEAN.replace("p_kPa", "p (psig)"): r"row 1, column 'p \(psig\)'.*unknown unit 'psig'",
+    CLEAN.replace("p_kPa", "p (at)"): r"row 1, column 'p \(at\)'.*unknown unit 'at'",
     CLEAN.replace("p_kPa", "run"): "no column gives the pressure",
     CELSIUS.replace(" / °C", ""): r"row 2, column 'T': '82.7' has no unit",
     CELSIUS.replace("°C", "K"): "row 2.*is the unit right",
@@ -148,7 +148,7 @@ REFUSED = {
     ),
     "T/K,p/kPa,x1\n355,100,0.2\n": "no column names component 1",
     "ethanol (1) + water (2) at 50 kPa and 100 kPa\nT/K,x1,y1\n" + ROWS: "gives the pressure",
-    "ethanol (1) + water (2) at 1 atm\nT/K,x1,y1\n" + ROWS + "acetone/water at 2 bar\n" + ROWS: (
+    "ethanol (1) + water (2) at 1 atm\nT/K,x1,y1\n" + ROWS + "the ketone at 2 bar\n" + ROWS: (
         "row 5: it is unclear whether the title"
     ),
     GAMMA + "ethanol,water,298.15,-0.2\n": "if these are logarithms",

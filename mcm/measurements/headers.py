@@ -55,14 +55,16 @@ _GREEK = str.maketrans(
 )
 _KIND_OF_ID = "(inchikey|inchi|smiles|cas(?:rn|no|number)?|name)?"
 _COMPONENT = re.compile(
-    rf"{_KIND_OF_ID}(?:of)?(?:(solute|solvent)|(component|compound|comp|substance|species|mol)?"
-    rf"([1-9abc]))?{_KIND_OF_ID}"
+    rf"{_KIND_OF_ID}(?:of)?(?:(solute|solvent)|"
+    rf"(component|compound|comp|substance|species|chemical|mol)?([1-9abcij]))?{_KIND_OF_ID}"
 )
 _ORDINALS = {"solute": "1", "solvent": "2", "a": "1", "b": "2", "c": "3"}
 _ORDINALS |= {"first": "1", "second": "2", "third": "3"}
+_WORD_BREAK = re.compile("(?<=[a-z]{3})(?=[A-Z])|</?sub>")
 _MEASURED = re.compile(
     r"(?i)(?<![a-z])(?:experimental|expt?l?|measured|meas|observed|obs)(?![a-z])\.?"
-    r"|(?<=^[tpxy])exp(?![a-z])|(?<=^[tpxy] )(?:data|eq)$"
+    r"|(?<=^[tpxy])exp(?![a-z])|(?<=^[tpxy]) ?(?:data|eq)$|(?<=^x) ?l$|(?<=^y) ?v$"
+    r"|(?-i:(?<=^[xy])i$)"
 )
 _DERIVED = re.compile(
     r"(?i)(?<![a-z])(?:calc?(?:ulated|d)?|pred(?:icted)?|fit(?:ted)?|model|unifac|nrtl|uniquac"
@@ -71,8 +73,8 @@ _DERIVED = re.compile(
     r"(?![a-z])|±"
 )
 _T = re.compile(
-    r"(?i)(?:(?:boiling|bubble|equilibrium|cloud)[ -](?:point )?)?"
-    r"(?:temperatur[ea]?|temp|t ?(?:b|bp|boil|eq)(?![a-z])|t|(?<=[ -])point)"
+    r"(?i)(?:(?:boiling|bubble|equilibrium|cloud|total)[ -](?:point )?)?"
+    r"(?:temp[eé]ratur[ea]?|temp|t ?(?:b|bp|boil|eq)(?![a-z])|t|b\.?p|(?<=[ -])point)"
     r"(?:(?![a-z])|(?=k$|deg)|(?<=p)(?=[cf]$))"
 )
 _P = re.compile(
@@ -104,7 +106,7 @@ _WORDS = {
     "solubility": r"solubility",
     "vapour": r"(?:vapou?r|vap|gas)(?: phase)?",
     "liquid": r"(?:liquid|liq)(?: phase)?",
-    "filler": r"of|in|the|fraction|frac|component|comp|phase|layer",
+    "filler": r"of|in|the|fraction|frac|component|composition|comp|phase|layer",
 }
 _LIQUIDS = (
     r"i|alpha|org(?:anic)?|upper|l1|(?:phase|liquid) ?[1a]|(?<=[123] )a",
@@ -137,6 +139,7 @@ def _component(key: str) -> Field | None:
     identifier = match[1] or match[5] or ""
     if not (identifier or match[2] or match[3]):
         return None
+    which = {"i": "1", "j": "2"}.get(which, which)
     identifier = "cas" if identifier.startswith("cas") else identifier
     return Field("component", identifier, _ORDINALS.get(which, which))
 
@@ -185,7 +188,9 @@ def _fraction(text: str) -> Field | None:
         present, rest = _take(words, rest)
         found[meaning] = bool(present) or found.get(meaning, False)
     wordy = not symbol and not (is_share and (found["mass"] or found["mole"]))
-    if wordy and not (found["liquid"] or found["vapour"] or found["solubility"]):
+    if wordy and (last := re.fullmatch("(.+) ([xy])", rest.strip())):
+        rest = f"{last[2]} {last[1]}"
+    elif wordy and not (found["liquid"] or found["vapour"] or found["solubility"]):
         return None
     # Words such as "mole fraction" may come before the symbol.
     rest = rest.strip(_PUNCTUATION)
@@ -212,7 +217,8 @@ def field_of(name: str) -> Field | None:
     """The meaning of a column's name; None for one that gives no measured value."""
     if len(name) > 120:
         return None
-    text = " ".join(_MEASURED.sub(" ", plain_text(name).translate(_GREEK)).split())
+    text = _WORD_BREAK.sub(" ", plain_text(name).replace("\\circ", "°").translate(_GREEK))
+    text = " ".join(_MEASURED.sub(" ", text).split())
     text = re.sub(r"(?<=.)(?:±|\+/-) ?[0-9][0-9.,]*", "", text)
     text = re.sub(r"\(\s*\)|\[\s*\]", "", text).strip()
     text = re.sub("^% (?=[TtPpXxYy](?![a-z]))", "", text)

@@ -9,6 +9,7 @@ from typing import TypeAlias
 from mcm.measurements.headers import Field, field_of, liquid_label
 from mcm.measurements.supplied import Supplied
 from mcm.measurements.titles import Title, is_only_state
+from unifac.compounds.identifiers import is_common_name
 from unifac.errors import InputError
 from unifac.tabular import Block, Sheet
 from unifac.tabular.block import is_units_row, with_units
@@ -27,7 +28,7 @@ _STATES = {"T", "p", "component", "system"}
 _WITH_UNITS = {"T", "p", "x", "y", "hE", "Tm", "Hfus"}
 _SUMMARIES = {
     spelling + colon
-    for word in ("total", "sum", "mean", "average", "median", "min", "max")
+    for word in ("total", "sum", "mean", "average", "median", "min", "max", "std", "std-dev")
     for spelling in (word, word.title(), word.upper())
     for colon in ("", ":")
 }
@@ -102,10 +103,31 @@ def _count(row: Row) -> int:
     return len(row) - row.count("")
 
 
+def _without_state(name: str) -> tuple[str, str]:
+    """A name, and apart from it a constant as in `T (K) at 1 atm` or a cell `p = 1 atm`."""
+    match = re.fullmatch(r"(.+?) ?((?:\bat|@) .+)|()(.+=.+)", name)
+    stem, state = (match[1] or "", match[2] or match[4]) if match else (name, "")
+    is_state = not stem or ((found := field_of(stem)) and found.role in ("T", "p"))
+    return (stem, state) if is_state and is_only_state(state) else (name, "")
+
+
 def _under(above: Row, header: tuple[str, ...]) -> tuple[str, ...]:
     """A header in two rows: the lower name if it is understood, else the upper with its unit."""
     names = zip_longest(with_units(above, header), header, fillvalue="")
     return tuple(below if field_of(below) else upper for upper, below in names)
+
+
+def _with_names(header: tuple[str, ...], row: Row) -> tuple[str, ...]:
+    """The header with the compounds that a second row has for all its fractions, else nothing."""
+    names = list(with_units(header, row))
+    for at, (name, cell) in enumerate(zip_longest(header, row[: len(header)], fillvalue="")):
+        if (found := field_of(name)) and found.role in "xy":
+            if not (found.bare and is_common_name(as_text(cell))):
+                return ()
+            names[at] = f"{name} ({cell})"
+        elif not name and field_of(as_text(cell)):
+            names[at] = as_text(cell)
+    return () if names == list(with_units(header, row)) else tuple(names)
 
 
 def _with_liquids(header: tuple[str, ...], above: Row) -> tuple[str, ...]:
@@ -134,12 +156,15 @@ class _Scanner:
         sections = self.sections
         for position, row in enumerate(self.sheet.rows):
             number = self.sheet.row_numbers[position]
+            is_below = sections and not (sections[-1].positions or self.words)
             if any(map(is_number, reversed(row))) and not is_comment(row):
                 self._numbers(position, row)
             elif header := self._as_header(row):
                 self._header(number, header)
-            elif sections and not (sections[-1].positions or self.words) and is_units_row(row):
+            elif is_below and is_units_row(row):
                 sections[-1].header = with_units(sections[-1].header, row)
+            elif is_below and (named := _with_names(sections[-1].header, row)):
+                sections[-1].header = named
             else:
                 self.words.append((number, row))
         for number, row in self.words if sections else ():
@@ -201,8 +226,9 @@ class _Scanner:
 
     def _header(self, number: object, row: Row) -> None:
         lines = [self._line(words) for _, words in self.words]
+        header, states = zip(*(_without_state(as_text(cell)) for cell in row), strict=True)
+        lines += filter(None, states)
         title, last = Title.of(lines, self.sheet.decimal), self.sections[-1:]
-        header = tuple(map(as_text, row))
         above = self.words[-1][1] if self.words else ()
         if last and not last[0].positions:
             # The upper row of a header in two rows.
@@ -222,6 +248,8 @@ class _Scanner:
                 self._pass(at, words)
         self.words.clear()
         header = _with_liquids(header, above)
+        if len(set(header)) < len(header):
+            header = _with_names(header, above) or header
         self.sections.append(Section(self.sheet, header, number, title, self.supplied))
 
     def _subtitles(self) -> None:

@@ -1,6 +1,5 @@
 """Which compounds each row of a table is about, and the composition of its phases."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -13,20 +12,14 @@ from mcm.measurements.headers import IDENTIFIERS, Field
 from mcm.measurements.layout import Columns, Section
 from mcm.measurements.naming import Naming, folded
 from mcm.measurements.notes import owners
+from mcm.measurements.titles import split_system
 from unifac.support.arrays import Floats
 from unifac.support.units import mole_fractions
 from unifac.tabular import Block
 from unifac.tabular.cells import quoted, warn
 
-_BETWEEN = re.compile(r"(?: ?\([123]\))?(?: \+ | / | ?\+ ?(?![^\[]*\])(?!\))|/(?=[a-z0-9])|$)")
 _ROUNDING = 0.011
 """How far two columns of one composition may differ: each may be rounded to whole per cent."""
-
-
-def _split_system(text: str) -> list[str]:
-    """The names in `ethanol (1) + water (2)`."""
-    separator = r"(?: ?\([123]\))?(?: \+ |$)" if " + " in text else _BETWEEN
-    return list(filter(None, re.split(separator, text[:2000])))
 
 
 class Roster:
@@ -154,7 +147,7 @@ class Roster:
         numbers = {found.of for _, found in section.columns("component")}
         for column, _ in () if numbers >= {"1", "2"} else section.columns("system")[:1]:
             texts = block.texts(column)
-            names = {text: _split_system(text) for text in set(texts)}
+            names = {text: split_system(text) for text in set(texts)}
             cause = "is not like 'ethanol + water'"
             block.require((len(names[text]) in (0, 2, 3) for text in texts), column, cause)
             return [tuple(names[text][int(which) - 1 : int(which)]) for text in texts]

@@ -129,6 +129,9 @@ def fractions(section: Section, block: Block, column: int, found: Field) -> Floa
     hint = f"; for per cent, give {as_flag(block, column, 'mol%')} or 'wt%'"
     cause = "is not between 0 and 100 %" if found.unit else f"is not between 0 and 1{hint}"
     _require(block, values, (values >= 0) & (values <= 1 + 1e-12), column, cause)
+    if section.meanings[column].lower() in ("xw", "yw"):
+        flag = as_flag(block, column, f"{found.role}(water)")
+        warn(block, column, f"is read as a mass fraction; if w stands for water, give {flag}")
     if found.unit and len(values) >= 5 and 0.005 < np.nanmax(values, initial=0) <= 0.01:
         warn(block, column, "is read as per cent, though no value is above 1")
     return np.minimum(values, 1.0)

@@ -20,6 +20,7 @@ from mcm.measurements.collection import (
     joined,
     keys_in,
 )
+from mcm.measurements.headers import field_of
 from mcm.measurements.layout import sections_of
 from mcm.measurements.naming import ComponentList, Naming
 from mcm.measurements.origins import with_origins
@@ -156,6 +157,8 @@ def _by_reason(file: str, skipped: list[tuple[str, object, str]]) -> str:
 def _first_columns(sheets: list[Sheet]) -> str:
     """What stands above the first numbers, where a header should be."""
     for sheet in sheets:
+        if sum(holds_data(row) and bool(field_of(str(row[0]))) for row in sheet.rows[:50]) > 1:
+            return "its quantities run along rows, so transpose it"
         if (top := next((at for at, row in enumerate(sheet.rows) if holds_data(row)), None)) == 0:
             return "nothing stands above its numbers"
         if top:

@@ -3,13 +3,23 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
 
 from mcm.measurements.units import UNITS
+from unifac.compounds.identifiers import is_common_name
 from unifac.tabular.cells import plain_text, written_number
 
-_JOINED = r" ?(?:\+|/|-|and|with|in) ?"
+_JOINED = r" ?(?:[-+/,&]|and|with|in) ?"
 _SYSTEM = re.compile(rf"(.+?) ?\(1\){_JOINED}(.+?) ?\(2\)(?:{_JOINED}([^+]+?) ?\(3\))?")
-_UNNUMBERED = re.compile(r"([^+=]+?) \+ ([^+=]+?)(?: \+ ([^+=]+?))?(?: at .*|[,;:] .*| \(.*)?")
+_JOINT = re.compile(r" ?[-+/&_] ?| and | with ")
+_PLUS = re.compile(r"(?: ?\([123]\))?(?: \+ |$)")
+_TIGHT = re.compile(r"(?: ?\([123]\))?(?: / | ?\+ ?(?![^\[]*\])(?!\))|/(?=[a-z0-9])|$)")
+_TAIL = re.compile(
+    r"(?i)(?: (?:at|@|v?[vl]le|data|system|mixtures?|(?:bi|ter)nary|iso(?:bar|therm)\w*|[tp]-?x-?y"
+    r"|equilibri\w+|vapou?r)\b|,? [tp] ?=|[,;:] | \().*"
+)
+_LEGEND = re.compile(r"(?:^|[,;] )([123ABC]) ?[:=] ?(.+?)(?=[,;] |$)", re.MULTILINE)
 _SOLUTION = re.compile(r"(?i).*solubility of ([^+]+?) in ([^+]+?)(?: at .*|, .*| \(.*)?")
 _ONE_COMPONENT = re.compile(r"(?i)(solute|solvent|(?:component|compound) ?[123]) ?[:=,] ?(.+)")
 _LEAD_IN = re.compile(
@@ -49,12 +59,15 @@ class Title:
         for line in lines:
             components |= _components(line)
         text = "\n".join(lines)
+        components = components or _legend(text)
         return cls(components or _unnumbered(lines), _values(text, decimal), text, bool(components))
 
     def then(self, later: "Title") -> "Title":
         """This title as a later one amends it."""
-        text = f"{self.text[: 10 * _LONGEST_LINE]}\n{later.text}"
-        components = (self.components if len(later.components) < 2 else {}) | later.components
+        lines, kept = self.text[: 10 * _LONGEST_LINE].split("\n"), self.components
+        if len(later.components) > 1:
+            lines, kept = [line for line in lines if not (_components(line) or _listed(line))], {}
+        text, components = "\n".join([*lines, later.text]), kept | later.components
         is_numbered = (later if later.components else self).is_numbered
         return Title(components, self.values | later.values, text, is_numbered)
 
@@ -101,7 +114,19 @@ def _in_order(match: re.Match[str]) -> dict[str, str]:
     return {str(number): name.strip() for number, name in enumerate(names, 1)}
 
 
+def _as_number(label: str) -> str:
+    return label.translate(str.maketrans("ABC", "123"))
+
+
+def _legend(text: str) -> dict[str, str]:
+    """The compounds of `A = ethanol, B = water`, if both are given."""
+    names = {_as_number(label): name for label, name in _LEGEND.findall(text)}
+    return names if {*names} >= {"1", "2"} and all(map(is_common_name, names.values())) else {}
+
+
 def _components(line: str) -> dict[str, str]:
+    if "(A)" in line and "(B)" in line:
+        line = re.sub(r"\([ABC]\)", lambda match: _as_number(match[0]), line)
     if "(4)" in line or (line.count("(2)") > 1 and len(_SYSTEM.findall(line)) > 1):
         return {}
     if line.find("(1)") > line.find("(2)") > 0 and "(3)" not in line:
@@ -115,17 +140,47 @@ def _components(line: str) -> dict[str, str]:
     return {}
 
 
+@lru_cache(maxsize=4096)
+def _two_names(text: str) -> list[str]:
+    """The two well-known compounds in `ethanol-water`, if it can be parted in just one way."""
+    parts = ([text[: m.start()], text[m.end() :]] for m in islice(_JOINT.finditer(text), 8))
+    pairs = [pair for pair in parts if all(map(is_common_name, pair))]
+    return pairs[0] if len(pairs) == 1 and not is_common_name(text) else []
+
+
+def split_system(text: str) -> list[str]:
+    """The names in a cell such as `ethanol (1) + water (2)`."""
+    names = list(filter(None, (_PLUS if " + " in text else _TIGHT).split(text[:2000])))
+    return _two_names(names[0]) or names if len(names) == 1 else names
+
+
+def _listed(line: str) -> list[str]:
+    """The names in `Ethanol + water at 1 atm`. With another sign they must be well known."""
+    if " + " in line:
+        first, *others = line.split(" + ")
+        first = _LEAD_IN.sub("", first).strip()
+        return [
+            first[first.count("(") > first.count(")") :],
+            *others[:-1],
+            _TAIL.sub("", others[-1]),
+        ]
+    starts = (
+        match.end() for match in re.finditer(r"(?i)^|[:=.,] |\b(?:for|of|system|[vl]le) ", line)
+    )
+    pairs = (_two_names(_TAIL.sub("", line[start:])) for start in islice(starts, 6))
+    return next(filter(None, pairs), [])
+
+
 def _unnumbered(lines: Sequence[str]) -> dict[str, str]:
-    """The compounds of `Ethanol + water at 1 atm`, in that order, if just one line names any."""
-    named = [line for line in lines if " + " in line]
+    """The compounds in their order, if just one line names any."""
+    named = [line for line in lines if " + " in line] or list(filter(_listed, lines[-50:]))
     if len(named) > 1:
         named = [line for line in named if re.match("(?i)(?:system|mixture) ?[:=,]", line)]
-    if len(named) != 1 or "(1)" in named[0] or named[0].count(" + ") > 2:
+    if len(named) != 1 or "(1)" in named[0] or len(names := _listed(named[0])) > 3:
         return {}
-    match = _UNNUMBERED.fullmatch(re.sub("(?i)^(?:system|mixture) ?=", "", named[0]))
-    names = _in_order(match) if match else {}
-    is_whole = len(names) == named[0].count(" + ") + 1
-    return names if is_whole and all(re.search("[A-Za-z]", n) for n in names.values()) else {}
+    is_equation = re.match(r"(?i)(?!system|mixture)[^+]*=[^+]* \+ ", named[0])
+    are_names = all(re.search("[A-Za-z]", name) and "=" not in name for name in names)
+    return dict(zip("123", names, strict=False)) if are_names and not is_equation else {}
 
 
 def _values(line: str, decimal: str) -> dict[str, float]:

@@ -23,6 +23,11 @@ class Unit(NamedTuple):
     usual: str
 
 
+def _pressure_unit(unit: str) -> str | None:
+    gauge = units.gauge_unit(unit)
+    return f"{gauge}(g)" if gauge else units.pressure_unit(unit)
+
+
 def _enthalpy_unit(unit: str) -> str | None:
     key = name_key(unit).removesuffix("1").removesuffix("e")
     return key if key in _JOULES_PER_MOLE else None
@@ -30,10 +35,13 @@ def _enthalpy_unit(unit: str) -> str | None:
 
 _KELVIN = units.KELVIN_SCALE_AND_OFFSET
 _PASCAL = {unit: (scale, 0.0) for unit, scale in units.PASCALS_PER_UNIT.items()}
+_GAUGE = {f"{unit}(g)": (scale, _PASCAL["atm"][0]) for unit, (scale, _) in _PASCAL.items()}
 _JOULE = {unit: (scale, 0.0) for unit, scale in _JOULES_PER_MOLE.items()}
 UNITS = {
     "T": Unit(units.temperature_unit, _KELVIN, "K, °C, °F", "'T / K' or 'T / °C'", "C"),
-    "p": Unit(units.pressure_unit, _PASCAL, ", ".join(_PASCAL), "'p / kPa' or 'p / bar'", "kPa"),
+    "p": Unit(
+        _pressure_unit, _PASCAL | _GAUGE, ", ".join(_PASCAL), "'p / kPa' or 'p / bar'", "kPa"
+    ),
     "hE": Unit(
         _enthalpy_unit, _JOULE, "J/mol, kJ/mol, cal/mol, kcal/mol", "'hE / (J/mol)'", "J/mol"
     ),

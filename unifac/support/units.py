@@ -52,7 +52,7 @@ _TEMPERATURE_SPELLINGS = {
 }
 # Whatever a code page has made of the degree sign stands where it stood.
 _DEGREES = re.compile(r"^(?:deg(?:rees?|\.)?|grad|[o?*]|[^\x00-\x7f]{1,2})")
-_GAUGE = re.compile(r"(?i)(?:g|\(g\)|\(?gauge\)?|ü)$")
+_GAUGE = re.compile(r"(?i)(?:g|\(g\)?|\(?gauge\)?|ü)$")
 _PLAIN_UNIT = str.maketrans("μ", "u", ".*·⋅-")
 
 
@@ -70,6 +70,11 @@ def pressure_unit(unit: str) -> str | None:
     text = re.sub(r"(?i)\(a\)$|\(?abs\.?\)?$", "", _squeezed(unit))
     # Letter case is free, but millipascal must not pass for megapascal.
     return None if text == "mPa" else _PRESSURE_SPELLINGS.get(text.lower())
+
+
+def gauge_unit(unit: str) -> str | None:
+    """The same for a pressure above that of the atmosphere, as in `barg` or `psi (gauge)`."""
+    return None if pressure_unit(unit) else pressure_unit(_GAUGE.sub("", unit))
 
 
 def parse_temperature(text: str) -> float:
@@ -98,7 +103,7 @@ def parse_pressure(text: str) -> float:
     """
     number, unit = split_quantity(text, "pressure", "1bar or 101.325kPa")
     absolute = pressure_unit(unit)
-    if not (symbol := absolute or pressure_unit(_GAUGE.sub("", unit))):
+    if not (symbol := absolute or gauge_unit(unit)):
         cause = f"has the unknown unit {unit!r}" if unit else "needs a unit, as in 1bar"
         raise InputError(f"pressure {text!r} {cause}; use {', '.join(PASCALS_PER_UNIT)}")
     factor = PASCALS_PER_UNIT[symbol]

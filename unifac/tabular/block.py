@@ -154,6 +154,11 @@ class Block:
         width = len(self.header)
         named = max((at + 1 for at, name in enumerate(self.header) if name), default=width)
         usual = max(width, int(np.median([len(row) for row in self.rows])))
+        if self.sheet.separator == " " and max(map(len, self.rows)) < named:
+            raise InputError(
+                f"{self.where(0)}: the header has more words than any row has cells; write each "
+                "name without spaces, or part the columns by tabs or commas"
+            )
         commas = self.sheet.separator == ","
         slipped = []
         for index, row in enumerate(self.rows):

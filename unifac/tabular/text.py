@@ -5,6 +5,7 @@ import csv
 import io
 import re
 from array import array
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
@@ -109,6 +110,18 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
+def _aligned(sample: list[str]) -> list[str]:
+    """In text that spaces align, names keep their spaces if wider gaps part the columns."""
+    widths = Counter(len(line.split()) for line in sample if line.lstrip()[:1].isdecimal())
+    width = max(widths, key=widths.__getitem__, default=0)
+    lines = list(sample)
+    for at, line in enumerate(sample):
+        names = re.split(r"\s{2,}|\t", line.strip())
+        if len(names) == width > 1 and not any(map(is_number, line.split()[:1])):
+            lines[at] = " ".join(name.replace(" ", "\xa0") for name in names) + "\n"
+    return lines
+
+
 def _separator_of(sample: list[str]) -> str:
     """The separator that sets numbers apart, or else splits most lines; "" for one column."""
     lines = [LOCANTS.sub("", line[:5000]) for line in sample if line.strip() and line[0] != "#"]
@@ -155,7 +168,9 @@ def read_text(label: str, data: bytes, encoding: str | None, decimal: str) -> Sh
         if hint := re.fullmatch(r'"?sep=([^\w"\n])"?\s*', sample[0] if sample else "", re.I):
             sample[0] = "\n"
         separator = hint[1] if hint else _separator_of(sample)
-        if separator.strip(" "):
+        if separator == " ":
+            sample = _aligned(sample)
+        elif separator:
             check_size(label, data.count(separator.encode()), MAX_CELLS, "cells")
         # The unit separator stands in for "none": it is no part of any text.
         reader = _split(chain(sample, lines), separator or "\x1f")
