@@ -39,10 +39,15 @@ def _groups_present(points: Points) -> Floats:
     return np.asarray((molecules.area > 0)[members].any(axis=1), dtype=float)
 
 
+def have_pairs(present: np.ndarray, pairs: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Whether each mixture of the main groups `present` (N, G) has any of the `pairs` (G, G)."""
+    unlike = np.where(np.eye(len(pairs), dtype=bool), 0.0, pairs)
+    return np.asarray((present @ unlike * present).any(axis=1))
+
+
 def touches(points: Points, pairs: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """Whether each point's mixture contains any of the `pairs` (G, G) of main groups."""
-    present = _groups_present(points)
-    return np.asarray((present @ (pairs & ~np.eye(len(pairs), dtype=bool)) * present).any(axis=1))
+    """`have_pairs` for each point's mixture."""
+    return have_pairs(_groups_present(points), pairs)
 
 
 def pair_support(points: Points) -> NDArray[np.int64]:

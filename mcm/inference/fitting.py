@@ -13,6 +13,7 @@ import pandas as pd
 from mcm.checking.impossible import refuse_impossible
 from mcm.inference.engines import Progress
 from mcm.inference.manifest import new_manifest
+from mcm.inference.misfiled import misfiled
 from mcm.inference.posterior import draws_dataset
 from mcm.inference.result import Fit
 from mcm.inference.training import Recipe
@@ -44,13 +45,15 @@ def stage(progress: StagedProgress | None, name: str) -> Progress | None:
 def warn_of_unused(points: Points, kinds: Iterable[str] = KINDS, doubted: bool = False) -> None:
     """Say which of the user's points take no part in training, and why.
 
-    With `doubted`, those with a doubtful vapour pressure are among them.
+    With `doubted`, those that are `misfiled` or have a doubtful vapour pressure are among them.
     """
     idle = points.frame[~points.frame.kind.isin(list(kinds))]
     idle = idle.assign(reason="this kind of measurement is not learned from")
     doubtful = points.frame[points.frame.doubtful_psat & doubted]
     doubtful = doubtful.assign(reason="a vapour pressure is doubtful")
-    counts = count_points(pd.concat([points.dropped, idle, doubtful]), ["kind", "reason"])
+    wrong = points.frame[misfiled(points.frame) & doubted]
+    wrong = wrong.assign(reason="the values seem to be in the wrong columns")
+    counts = count_points(pd.concat([points.dropped, idle, doubtful, wrong]), ["kind", "reason"])
     if len(counts):
         reasons = "; ".join(f"{row.points} {row.kind}: {row.reason}" for row in counts.itertuples())
         warnings.warn(f"points left out of training: {reasons}", UnifacWarning, stacklevel=3)

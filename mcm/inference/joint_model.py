@@ -98,10 +98,9 @@ def stan_inputs(
     vapor: str,
 ) -> JointInputs:
     """The data. Measurements see the `held` cells (G, G) at their `published` values."""
-    parts = [measurements(points, published, held, settings, vapor)]
-    if settings.mixture_weight:
-        parts.append(published_mixtures(points, published, settings))
-    observations = Observations.concat(parts)
+    measured = measurements(points, published, held, settings, vapor)
+    mixtures = published_mixtures(points, published, held, settings)
+    observations = Observations.concat([measured, *mixtures])
     frame, known = observations.frame, np.nan_to_num(published.coefficients)
     system, systems = pd.factorize(frame.system)[0], frame.drop_duplicates("system")
     share = 1 / (np.bincount(system)[system] * frame.scale.to_numpy() ** 2)
@@ -113,7 +112,7 @@ def stan_inputs(
         published_energy=polyval(_T_MIDDLE, known).clip(*_SANE_ENERGIES).ravel(order="F"),
         published_slope=polyval(_T_MIDDLE, polyder(known)).clip(*_SANE_SLOPES).ravel(order="F"),
         pull_scales=list(_PULL_SCALES),
-        learned=1.0 - held.ravel(order="F"),
+        learned=np.where(held, 0.0, 1.0).ravel(order="F"),
         measurements=observations.stan_inputs(Interactions(known * held), _T_STEP),
         systems=Layered.of(share, system, np.arange(len(system))),
         system_weight=systems.weight.to_numpy(),

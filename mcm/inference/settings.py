@@ -8,7 +8,7 @@ from typing import Any, ClassVar, TypeAlias, TypeVar
 from mcm.inference.engines import VISettings
 from unifac.errors import InputError
 
-AnySettings = TypeVar("AnySettings", bound=VISettings)
+AnySettings = TypeVar("AnySettings", bound=Any)
 
 
 @dataclass(frozen=True)
@@ -45,9 +45,9 @@ class JointSettings(_ModelSettings):
 
     may_be_zero: ClassVar[tuple[str, ...]] = (
         *(f"{kind}_weight" for kind in ("vle", "y", "gamma", "derived", "lle", "tie", "ternary")),
-        *(f"{kind}_weight" for kind in ("solubility", "enthalpy", "mixture", "published")),
+        *(f"{kind}_weight" for kind in ("solubility", "enthalpy", "mixture", "shared")),
         *("pair_symmetric_unit", "pair_antisymmetric_unit", "descriptor_scale"),
-        *("vle_size_power", "gamma_growth"),
+        *("vle_size_power", "gamma_growth", "published_weight"),
     )
 
     steps: int = 1200
@@ -59,8 +59,11 @@ class JointSettings(_ModelSettings):
     pseudo_weight: float = 0.85
     published_weight: float = 0.0
     mixture_count: int = 2000
-    mixture_weight: float = 2.5
+    mixture_weight: float = 1.5
     mixture_scale: float = 0.2
+    shared_count: int = 2000
+    shared_weight: float = 3.0
+    shared_scale: float = 0.15
     descriptor_scale: float = 0.22
     feature_scale: float = 0.4
     symmetric_unit: float = 75.0
@@ -69,16 +72,16 @@ class JointSettings(_ModelSettings):
     pair_symmetric_unit: float = 20.0
     pair_antisymmetric_unit: float = 100.0
     bend: float = 180.0
-    vle_weight: float = 8.0
+    vle_weight: float = 11.0
     vle_size_power: float = 0.3
     vle_scale: float = 0.026
     vle_points: int = 8
-    y_weight: float = 4.0
+    y_weight: float = 9.0
     y_scale: float = 0.012
     ternary_weight: float = 8.0
-    gamma_weight: float = 1.35
+    gamma_weight: float = 1.8
     derived_weight: float = 0.0
-    gamma_growth: float = 0.1
+    gamma_growth: float = 0.15
     gamma_scale: float = 0.11
     gamma_points: int = 3
     lle_weight: float = 1.0
@@ -178,5 +181,5 @@ def changed(defaults: AnySettings, changes: Mapping[str, Any], owner: str) -> An
 def settings_for(model: str, changes: Mapping[str, Any]) -> Settings:
     """The defaults of a model, with these changed."""
     if model not in DEFAULTS:
-        raise InputError(f"unknown model {model!r}; use {', '.join(DEFAULTS)}")
+        raise InputError(f"unknown model {model!r}; use {', '.join(DEFAULTS)} or hybrid")
     return changed(DEFAULTS[model], changes, f"model {model}")

@@ -1,19 +1,23 @@
 """What the joint model learns from, and how much each system counts."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mcm.inference.equations import molecules_of, observed, touches
+from mcm.inference.equations import have_pairs, molecules_of, observed, touches
+from mcm.inference.misfiled import misfiled
 from mcm.inference.observations import Observations
 from mcm.inference.settings import JointSettings
+from mcm.inference.sparse_unifac import Molecules
 from mcm.measurements.collection import DERIVED_ORIGINS
 from mcm.measurements.points import Points
 from mcm.scoring.holdouts import thinned
+from unifac.compounds import groups_in
 from unifac.errors import InputError
-from unifac.schemes import Interactions
+from unifac.schemes import SCHEMES, Interactions, Scheme
 
 _TYPICAL_SIZE = 20
 _MIXTURE_TEMPERATURES = (290, 390)
@@ -43,7 +47,7 @@ def _rule_names(frame: pd.DataFrame) -> pd.Series:
 def learned_from(points: Points, settings: JointSettings) -> Points:
     """Those with a weight. A doubtful vapour pressure would pass for an error of the mixture."""
     weight = _rule_names(points.frame).map(_rules(settings).weight)
-    return points.where((weight > 0) & ~points.frame.doubtful_psat)
+    return points.where((weight > 0) & ~points.frame.doubtful_psat & ~misfiled(points.frame))
 
 
 def measurements(
@@ -79,25 +83,46 @@ def measurements(
     return replace(found, frame=described).where(described.weight > 0)
 
 
-def published_mixtures(
-    points: Points, published: Interactions, settings: JointSettings
+def _mixtures(
+    points: Points, held: NDArray[np.bool_], scheme: Scheme, table: Interactions, count: int
 ) -> Observations:
-    """Pseudo-data: what the published table gives for random pairs of the VLE's compounds.
+    """What a table of any scheme gives for random pairs of these compounds, in their own groups."""
+    ours, members = molecules_of(points.where(~points.frame.duplicated("system")))
+    groups = [groups_in(compound, scheme) or {} for compound in points.compounds.values()]
+    groups = [own if scheme.completes(scheme.main_groups_of(own)) else {} for own in groups]
+    theirs = Molecules(*scheme.volumes_and_areas(groups, scheme.completed), scheme.volume_power)
+    # Most pairs of compounds are covered, and few need a gap.
+    random, tries = np.random.default_rng(0), (40 if held.any() else 3) * count
+    i, j = random.choice(members[:, :2].T.ravel(), (2, tries if len(members) else 0))
 
-    The published values were fitted to such molecules, so they say more there than for bare groups.
-    """
-    vle = points.of_kind("vle")
-    molecules, members = molecules_of(vle.where(~vle.frame.duplicated("system")))
-    random, count = np.random.default_rng(0), settings.mixture_count
-    i, j = random.choice(members[:, :2].T.ravel(), (2, 3 * count if len(vle) else 0))
-    present = (molecules.area[i] + molecules.area[j] > 0).astype(float)
-    covered = ~(present @ np.isnan(published.a) * present).any(axis=1)
-    usable = np.flatnonzero(covered & (i != j) & (present.sum(axis=1) > 1))[:count]
-    rows = pd.DataFrame({"i": i[usable], "j": j[usable], "system": usable.astype(str)}).assign(
-        T=random.integers(*_MIXTURE_TEMPERATURES, len(usable)).astype(float),
-        x=random.uniform(0, _RICHEST_MIXTURE, len(usable)),
-        weight=settings.mixture_weight,
-        scale=settings.mixture_scale,
-        growth=0.0,
+    def contain(molecules: Molecules, pairs: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        return have_pairs(molecules.area[i] + molecules.area[j] > 0, pairs)
+
+    built = (theirs.volume[i] * theirs.volume[j] > 0) & (i != j)
+    at = np.flatnonzero(built & ~contain(theirs, np.isnan(table.a)) & contain(ours, ~held))[:count]
+    rows = pd.DataFrame({"i": i[at], "j": j[at], "system": scheme.name + at.astype(str)}).assign(
+        T=random.integers(*_MIXTURE_TEMPERATURES, len(at)).astype(float),
+        x=random.uniform(0, _RICHEST_MIXTURE, len(at)),
     )
-    return Observations.of_table(rows, molecules, published)
+    return replace(Observations.of_table(rows, theirs, table), molecules=ours)
+
+
+def published_mixtures(
+    points: Points, published: Interactions, held: NDArray[np.bool_], s: JointSettings
+) -> Iterator[Observations]:
+    """Pseudo-data: what the published tables of both schemes give for the VLE's compounds.
+
+    Their values were fitted to such molecules, so they say more there than for bare groups, and to
+    far more measurements than are public. Molecules are also what the two schemes have in common.
+    """
+    (other,) = set(SCHEMES.values()) - {points.scheme}
+    shared = other.published.among(np.arange(other.size))
+    for scheme, table, count, weight, scale in (
+        (points.scheme, published, s.mixture_count, s.mixture_weight, s.mixture_scale),
+        (other, shared, s.shared_count, s.shared_weight, s.shared_scale),
+    ):
+        if weight:
+            found = _mixtures(points.of_kind("vle"), held, scheme, table, count)
+            # ln gamma and its error both fade as the compound gets pure.
+            rule = {"weight": weight, "scale": scale * (1 - found.frame.x), "growth": 0.0}
+            yield replace(found, frame=found.frame.assign(**rule))

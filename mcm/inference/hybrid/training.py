@@ -16,6 +16,7 @@ from mcm.inference.hybrid.learning import learn
 from mcm.inference.hybrid.miscible import one_liquids
 from mcm.inference.hybrid.settings import LayerSettings
 from mcm.inference.hybrid.summaries import SOURCES, summarise
+from mcm.inference.misfiled import misfiled
 from mcm.measurements.collection import COMPONENTS, TERNARY_KINDS
 from mcm.measurements.points import Points
 from unifac.errors import CompoundError, InputError
@@ -30,8 +31,6 @@ UNCALIBRATED = ErrorLaw(4.0, 1.0, 1.0, 1.0, 0.03, 0.02, 0.015, 0.03)
 """Where a calibration starts."""
 
 _MOST_LIQUIDS = 3
-_COLDEST_TIE_LINE = 150.0  # K
-_LARGEST_HEAT = 2e4  # J/mol
 _LONE_TRUST = 8.0
 _TRACE_POINTS = 10
 
@@ -41,7 +40,6 @@ def learnable(points: Points) -> Points:
 
     Their compounds need a structure and sound vapour pressures. A binary has two liquids at one
     temperature, so a set with more distinct ones is the edge of a ternary under a wrong label.
-    Heats of dissolving a solid, and pressures in the place of a temperature, are left out too.
     """
     compounds = {}
     for key, compound in points.compounds.items():
@@ -56,8 +54,7 @@ def learnable(points: Points) -> Points:
     mislabelled = (liquids > _MOST_LIQUIDS).groupby([frame.pair, frame.reference]).transform("mean")
     reached = frame[list(COMPONENTS)].isin([*compounds, ""]).all(axis="columns")
     keep = reached & ~frame.doubtful_psat & ~(mislabelled.reindex(frame.index) > 0.8)
-    too_cold = (frame.kind == "lle_ternary") & (frame.T_K < _COLDEST_TIE_LINE)
-    keep &= ~too_cold & ~(frame.hE_J_mol.abs() > _LARGEST_HEAT)
+    keep &= ~misfiled(frame)
     return replace(points.where(keep), compounds=compounds)
 
 
