@@ -9,6 +9,7 @@ from thermo.unifac import DOUFIP2016, DOUFSG, UFIP, UFSG, UNIFAC
 import mcm
 import mcm.plots
 import unifac
+from mcm.measurements.bundled import vle_datasets
 from mcm.measurements.collection import with_all_columns
 from mcm.measurements.points import usable_points
 from mcm.reports.wording import left_out_table
@@ -156,12 +157,23 @@ def test_hybrid_is_scored_whole_and_molecules_without_groups_apart():
     own = evaluation.points.query("table == 'hybrid'")
     expected = [unifac.Mixture(row[:2], "hybrid").gamma(298.15, [0, 1])[0] for row in rows]
     assert own.predicted.tolist() == pytest.approx(expected)
-    assert own.subset.tolist()[:2] == ["covered", "approximate"]
+    assert own.subset.tolist() == ["covered", "approximate", "approximate"]
     assert evaluation.common.share.tolist() == pytest.approx([1, 1 / 3])
     legend = evaluation.plot_parity().axes[0].get_legend()
-    assert legend.texts[-1].get_text() == "approximate, n = 1"
+    assert legend.texts[-1].get_text() == "approximate, n = 2"
     assert "not its layer of molecules" in repr(mcm.compare("hybrid", "refit"))
     assert "without its layer" in mcm.plots.matrix("hybrid").get_suptitle()
+
+
+def test_sound_vle_of_a_molecule_without_groups_is_usable_with_the_nearest_ones():
+    bundled = mcm.bundled_measurements()
+    outside = bundled.where(~bundled.frame.benchmark & ~bundled.frame.dataset.duplicated())
+    assert not len(usable_points(outside))
+    used = usable_points(outside, nearest=True).frame
+    assert used.nearest.sum() == len(used) > 50
+    sets = vle_datasets().set_index("dataset").loc[used.dataset]
+    assert sets["flags"].isna().all()
+    assert set(sets.layout) == {"T(x,p)", "p(x,T)"}
 
 
 def isotherm(names, T, table, x1=np.linspace(0.05, 0.95, 10)):  # noqa: B008

@@ -137,7 +137,8 @@ def test_hybrid_is_validated_on_molecules_without_groups_too(few, monkeypatch):
     def stand_in(recipe, exact, points, hold_out, jobs, progress):
         assert recipe.settings.layer_steps == 3
         assert len(exact) < len(points)
-        return [(splits(points, hold_out)[0], unifac.load_table("hybrid"))]
+        split = max(splits(points, hold_out), key=lambda s: points.frame.nearest[s.scored].sum())
+        return [(split, unifac.load_table("hybrid"))]
 
     gammas = few.where(few.frame.kind == "gamma_inf")
     monkeypatch.setattr(fitting, "bundled_measurements", lambda: gammas)

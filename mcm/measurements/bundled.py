@@ -41,6 +41,13 @@ def vle_datasets() -> pd.DataFrame:
     return _read("vle_datasets").astype({"benchmark": bool})
 
 
+def in_sound_set(frame: pd.DataFrame) -> pd.Series:
+    """The points of the bundled VLE sets that passed their check and are no gas solubilities."""
+    sets = vle_datasets()
+    sound = sets.dataset[sets["flags"].isna() & (sets.layout != "x(T,p)")]
+    return (frame.kind == "vle") & (frame.origin == ORIGIN) & frame.dataset.isin(sound)
+
+
 def measured_vapor_pressures() -> pd.DataFrame:
     """Vapour pressures of pure compounds, in the columns reference, inchikey, T_K and p_Pa."""
     return _read("psat")

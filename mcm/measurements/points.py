@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from mcm.measurements.bundled import in_sound_set
 from mcm.measurements.collection import (
     COLUMNS,
     COMPONENTS,
@@ -23,6 +24,7 @@ from mcm.measurements.collection import (
 )
 from mcm.measurements.naming import CANNOT_BUILD, further_compounds
 from unifac.compounds import Compound, find_compound
+from unifac.compounds.compound import Nearest
 from unifac.compounds.constants import critical_temperature
 from unifac.compounds.pure import fusion
 from unifac.compounds.vapor_pressure import vapor_pressure_of
@@ -131,10 +133,11 @@ def _in_scheme(measurements: Measurements, scheme: Scheme, nearest: bool) -> dic
     }
     known |= measurements.compounds
     built = {}
+    allowed: Nearest = "completed" if nearest else False
     with warnings.catch_warnings(action="ignore", category=UnifacWarning):
         for key in sorted(keys_in(measurements.frame) & known.keys()):
             try:
-                built[key] = find_compound(known[key], scheme=scheme, nearest=nearest)
+                built[key] = find_compound(known[key], scheme=scheme, nearest=allowed)
             except CompoundError:
                 continue
     return built
@@ -208,9 +211,10 @@ def usable_points(
     """Apply the rules that training and scoring share. None of them looks at a prediction.
 
     Every compound needs subgroups, within the scheme's completed main groups unless `all_groups`.
-    With `nearest`, the nearest subgroups of any main group will do. The data set must belong to
-    the benchmark, and the liquid must be a mixture. VLE needs all vapour pressures, so no compound
-    may be above its critical temperature. A solubility needs the solid's melting properties.
+    With `nearest`, the nearest of those subgroups will do. The data set must belong to the
+    benchmark, or be kept out of it only for want of subgroups. The liquid must be a mixture. VLE
+    needs all vapour pressures, so no compound may be above its critical temperature. A solubility
+    needs the solid's melting properties.
     """
     frame = measurements.frame.reset_index(drop=True)
     compounds = _in_scheme(measurements, scheme, nearest)
@@ -246,7 +250,10 @@ def usable_points(
         reason = f"a compound has a main group above {scheme.completed[-1]}"
         sieve.drop(frame[column].isin(beyond), reason, column)
     doubted = "inconsistent or unchecked sets, gas solubilities"
-    sieve.drop(~frame.benchmark.astype(bool), "the data set is outside the benchmark", doubted)
+    admitted = frame.benchmark.astype(bool)
+    if frame.nearest.any():
+        admitted |= frame.nearest & in_sound_set(frame)
+    sieve.drop(~admitted, "the data set is outside the benchmark", doubted)
     sieve.drop(frame.x1.isna(), "no liquid composition")
     pure = ~frame.kind.isin(("gamma_inf", *TERNARY_KINDS)) & ((frame.x1 <= 0) | (frame.x1 >= 1))
     pure |= (frame.kind == "vle_ternary") & (frame[fraction_columns("x")] >= 1).any(axis=1)

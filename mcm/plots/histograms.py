@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from mcm.plots.figure import COLORS, literal, new_figure
 from mcm.scoring.deviations import KINDS
+from mcm.scoring.residuals import SUBSETS
 from unifac.support.arrays import Floats
 
 _MEASURES = (
@@ -64,7 +65,7 @@ def deviation_histograms(systems: pd.DataFrame, tables: list[str]) -> Figure:
         for kind, measure, label in _MEASURES
         if len(rows := systems[(systems.kind == kind) & np.isfinite(systems[measure])])
     ]
-    subsets = sorted(systems.subset.unique())
+    subsets = [name for name in SUBSETS if (systems.subset == name).any()]
     colors = dict(zip(tables, cycle(COLORS), strict=False))
     figure = new_figure(5.2 * len(subsets), 2.4 * len(panels) + 0.3)
     grid = figure.subplots(len(panels), len(subsets), squeeze=False)

@@ -205,7 +205,7 @@ def systems(source: Measurements | TableLike | None = None) -> Figure:
                 "or a fit's folder, or no table for the bundled measurements"
             )
         title = f"Measured systems per pair in the training of {table_title(table)}"
-    title += f": {(counts > 0).sum() // 2} of {comb(scheme.size, 2):,} pairs have any"
+    title += f"\n{(counts > 0).sum() // 2} of {comb(scheme.size, 2):,} pairs have any"
     shown = np.where(counts > 0, counts, np.nan)
     ticks = _ticks(np.append(shown, 1))
     return _heat_map(title, scheme, shown, "systems", "no measurement", ticks)

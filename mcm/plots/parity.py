@@ -12,6 +12,7 @@ from mcm.plots.figure import COLORS, literal, new_figure
 from mcm.plots.group_names import plain_names
 from mcm.plots.labels import name_points
 from mcm.scoring.deviations import KINDS
+from mcm.scoring.residuals import SUBSETS
 from unifac.schemes import Scheme
 from unifac.support.arrays import Floats
 
@@ -64,7 +65,7 @@ def _legend(axes: Axes) -> None:
 
 def _points(axes: Axes, rows: pd.DataFrame, total: int) -> None:
     drawn = rows.dropna(subset=["along", "up"])
-    for subset in "covered", "gap", "approximate":
+    for subset in SUBSETS:
         if len(xy := drawn.loc[drawn.subset == subset, ["along", "up"]].to_numpy()):
             _scatter(axes, xy, f"{subset}, n = {len(xy):,}", subset, total)
     if len(drawn):

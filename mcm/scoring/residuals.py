@@ -20,6 +20,7 @@ LACKS_GROUPS = "the table's subgroups cannot build a compound"
 LACKS_VAPOR = "a compound lacks the constants of this vapour"
 UNDETECTED = f"no component reaches x = {DETECTED} in both liquids"
 NOT_SOLVED = "no finite prediction was found"
+SUBSETS = ("covered", "gap", "approximate")
 VLE_MEASURES = ["dp_percent", "dT_K", "dy", "dy_percent"]
 
 _SCALARS = ("T_K", "p_Pa", "gamma_inf", "hE_J_mol", "Tm_K", "Hfus_J_mol")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mcm.scoring.deviations import KINDS
-from mcm.scoring.residuals import VLE_MEASURES
+from mcm.scoring.residuals import SUBSETS, VLE_MEASURES
 from unifac.errors import InputError
 from unifac.schemes import SCHEMES
 
@@ -37,7 +37,7 @@ def system_errors(errors: pd.DataFrame, *apart: str) -> pd.DataFrame:
 
 def in_reading_order(frame: pd.DataFrame, systems: pd.DataFrame, *by: str) -> pd.DataFrame:
     """Sorted by kind, the columns `by`, and table; tables stay in the order they were given."""
-    orders = {"kind": list(KINDS), "table": list(systems.table.unique())}
+    orders = {"kind": list(KINDS), "subset": list(SUBSETS), "table": list(systems.table.unique())}
 
     def rank(column: pd.Series) -> pd.Series:
         return column.map(orders[column.name].index) if column.name in orders else column
