@@ -18,13 +18,13 @@ import pandas as pd
 
 import mcm
 import unifac
-from mcm.evaluation.cross_validation import cross_validate, scored_folds
+from mcm.evaluation.cross_validation import scored_folds
 from mcm.inference.fitting import training_points
 from mcm.inference.held_out import fold_tables
 from mcm.inference.training import Recipe
 from mcm.measurements.collection import DERIVED_ORIGINS
 from mcm.plots.training import calibration
-from mcm.scoring.holdouts import splits
+from mcm.scoring.holdouts import Split
 from mcm.scoring.intervals import coverage_of
 from mcm.scoring.miscibility import with_split_probes
 from mcm.scoring.residuals import point_errors
@@ -50,6 +50,26 @@ PARTS = {
 MAIN = ["VLE", "VLE ThermoML", "VLE KDB", "gamma", "tie lines"]
 COMPLETE = ["zero", "paper", "filled", "refit", "unifac2"]
 COMPLETE_DORTMUND = ["dortmund-filled", "dortmund-refit", "dortmund2"]
+MOLECULE_FOLDS = (0, 1)
+LATE_FOLDS = (3, 4)
+"""The folds that took no part in choosing the settings."""
+# Our table, its rival, the part, the measure, the statistic, the subset, and the ratio aimed at.
+GOALS = [
+    *(
+        ("refit", rival, "VLE KDB", measure, np.median, None, 1)
+        for rival in ("public", "unifac2")
+        for measure in ("error", "dy")
+    ),
+    *(
+        ("dortmund-refit", "dortmund2", part, "error", np.median, None, 0.85)
+        for part in ("gamma", "VLE", "tie lines")
+    ),
+    ("dortmund-refit", "dortmund", "gamma", "error", np.median, None, 1),
+    ("dortmund-refit", "dortmund", "gamma", "error", np.mean, None, 1),
+    ("dortmund-filled", "dortmund-zero", "gamma", "error", np.median, "gap", 0.5),
+    ("dortmund-filled", "dortmund-zero", "VLE", "error", np.median, "gap", 0.5),
+    ("dortmund-filled", "dortmund2", "VLE", "error", np.median, "gap", 1),
+]
 
 
 class Scores:
@@ -89,14 +109,13 @@ class Scores:
                 return point_errors(table, with_split_probes(points), temperatures=True), None
             if hold_out == "bundled":
                 own = training_points(None, scheme)
-                tables = [
-                    recipe.train(own.where(~split.unseen)) for split in splits(own, "systems")
-                ]
-                tables = [trained.converged("a fit").table() for trained in tables]
-                found = cross_validate(row, lambda split: tables[split.fold], points, "systems", ())
+                unseen = ~points.frame.pair.isin(own.frame.pair).to_numpy()
+                table = recipe.train(own).converged("a fit").table()
+                folds = [(Split("systems", 0, unseen, unseen), table)]
             else:
-                folds = fold_tables(recipe, points, hold_out or "systems", jobs=1)
-                found = scored_folds(row, hold_out, points, folds, rivals=())
+                some = MOLECULE_FOLDS if hold_out == "molecules" else None
+                folds = fold_tables(recipe, points, hold_out or "systems", jobs=1, folds=some)
+            found = scored_folds(row, hold_out, points, folds, rivals=())
             return found.evaluation.points, found.intervals
 
         facts = unifac.__version__, recipe, pd.util.hash_pandas_object(points.frame).sum()
@@ -171,7 +190,10 @@ def original(scores):
     show("Original UNIFAC, where the public table has all pairs", *main_columns(scores, rows))
     show("Original UNIFAC, on all systems", *main_columns(scores, COMPLETE))
     by_gap(
-        scores, COMPLETE, ["filled: gaps", "refit: gaps"], ["VLE ThermoML", "gamma", "LLE", "hE"]
+        scores,
+        COMPLETE,
+        ["filled: gaps", "refit: gaps"],
+        ["VLE", "VLE ThermoML", "gamma", "LLE", "hE"],
     )
 
 
@@ -182,6 +204,32 @@ def dortmund(scores):
     )
     show("Modified UNIFAC, on all systems", *main_columns(scores, rows))
     by_gap(scores, rows, blind, ["VLE", "gamma", "tie lines"])
+
+
+def goals(scores):
+    """Ratios of errors on common systems, with a 90 % interval from resampling the systems."""
+    found, random = {}, np.random.default_rng(0)
+    for ours, rival, part, measure, statistic, subset, goal in GOALS:
+        both = scores.common([ours, rival], part, subset).dropna(subset=measure)
+        both = both.pivot(index="system", columns="table", values=measure)[[ours, rival]]
+        errors = scores.run(ours)[0].query(PARTS[part])
+        late = both.index.isin(errors.system[errors.fold.isin(LATE_FOLDS)])
+
+        def ratio(values, statistic=statistic):
+            return np.divide(*statistic(values, axis=0))
+
+        values = both.to_numpy()
+        resampled = [ratio(random.choice(values, len(values))) for _ in range(1000)]
+        name = f"{ours} / {rival}: {part} {measure} {statistic.__name__} {subset or ''}"
+        found[name] = {
+            "systems": len(values),
+            "ratio": round(ratio(values), 3),
+            "interval": "{:.2f} to {:.2f}".format(*np.quantile(resampled, [0.05, 0.95])),
+            "late folds": round(ratio(values[late]), 3),
+            "goal": goal,
+            "verdict": "met" if ratio(values) <= goal else "MISSED",
+        }
+    show("Goals", pd.DataFrame(found).T)
 
 
 def weak_groups(scores):
@@ -206,7 +254,16 @@ def molecules(scores):
 
 def bundled(scores):
     rows = ["refit", "refit: bundled", "unifac2"]
-    show("Trained on the bundled measurements alone", *main_columns(scores, rows))
+    show(
+        "Trained on the bundled measurements alone, and scored on other systems",
+        *main_columns(scores, rows),
+    )
+
+
+def coverage(judged):
+    """`coverage_of`, with the gammas that were converted from other properties apart."""
+    kinds = judged.kind.mask(judged.origin.isin(DERIVED_ORIGINS), "derived gamma")
+    return coverage_of(judged.assign(kind=kinds)).set_index(["kind", "subset"])
 
 
 def intervals(scores, models=(*ORIGINAL.fitted, *DORTMUND.fitted)):
@@ -215,7 +272,7 @@ def intervals(scores, models=(*ORIGINAL.fitted, *DORTMUND.fitted)):
         *(f"{model}: gaps" for model in models if model != "paper"),
         "refit: molecules",
     ]
-    found = {row: coverage_of(scores.run(row)[1]).set_index(["kind", "subset"]) for row in rows}
+    found = {row: coverage(scores.run(row)[1]) for row in rows}
     for measure in "coverage", "half_width", "width_ratio":
         show(measure, pd.DataFrame({row: own[measure] for row, own in found.items()}).T)
 
@@ -246,6 +303,7 @@ SECTIONS = {
         everything,
         original,
         dortmund,
+        goals,
         weak_groups,
         molecules,
         bundled,
@@ -269,7 +327,9 @@ def main():
         SECTIONS[name](scores)
     if arguments.plot:
         title = "Intervals of refit, with systems held out"
-        calibration(scores.run("refit")[1], title).savefig(arguments.plot, dpi=100)
+        judged = scores.run("refit")[1]
+        measured = judged[~judged.origin.isin(DERIVED_ORIGINS)]
+        calibration(measured, title).savefig(arguments.plot, dpi=100)
 
 
 if __name__ == "__main__":

@@ -1,21 +1,24 @@
 """What `update` and `suggest` gain, on measured systems that the starting table never saw.
 
-    python benchmarks/learning.py [--data FILE... --components FILE]
+    python benchmarks/learning.py [OUTSIDE]
 
-The starting table is `refit`, trained without any system that needs an unpublished pair.
+The starting table is `refit`, trained without any system that needs an unpublished pair. OUTSIDE
+is the folder of the measurements that are not bundled, as for `make tables`.
 """
 
 import argparse
 import time
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from accuracy import PARTS, Scores
+from scipy import stats
 
 import mcm
 import unifac
 from mcm.inference.equations import pair_support, touches
-from mcm.inference.fitting import training_points
 from mcm.inference.training import Recipe
 from mcm.measurements.points import gap_pairs
 from mcm.scoring.residuals import point_errors
@@ -23,7 +26,7 @@ from mcm.scoring.systems import system_errors
 from mcm.suggesting.information import GroupTarget
 from unifac.schemes import ORIGINAL
 
-SYSTEMS = 60
+UPDATES, SUGGESTIONS = 20, 60
 
 
 def table_without_gaps(points):
@@ -64,7 +67,7 @@ def updates(start, systems, everything, random):
 
     rows, before = [], errors(start)
     first_points = everything.where(~everything.frame.duplicated(["kind", "system"]))
-    for key in random.permutation(list(systems))[:SYSTEMS]:
+    for key in random.permutation(list(systems))[:UPDATES]:
         points = systems[key]
         table = mcm.update(start, measurements(points)).table
         after = errors(table)
@@ -104,7 +107,7 @@ def suggestions(start, systems, random):
     for key in random.permutation(list(systems)):
         others = [other for other in systems if set(other.split(" | ")) != set(key.split(" | "))]
         related = [other for other in others if needs[other] & needs[key]]
-        if len(related) < 5 or len(rows) == SYSTEMS:
+        if len(related) < 5 or len(rows) == SUGGESTIONS:
             continue
         points = systems[key]
         T, x = state(points)
@@ -123,22 +126,24 @@ def suggestions(start, systems, random):
     summary = frame.agg(["median", "mean"]).T
     summary["suggested is better"] = frame.gt(frame.suggested, axis="index").sum()
     summary["is worse"] = frame.lt(frame.suggested, axis="index").sum()
+    wins = summary.iloc[:, -2:].drop("suggested").astype(int).to_dict("split")
+    tests = (stats.binomtest(better, better + worse).pvalue for better, worse in wins["data"])
+    summary["p of the sign test"] = pd.Series(tests, wins["index"])
     print(summary.round(3).to_string())
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", nargs="+")
-    parser.add_argument("--components")
+    parser.add_argument("outside", nargs="?", type=Path)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", unifac.UnifacWarning)
-    data = arguments.data and mcm.read_measurements(arguments.data, components=arguments.components)
-    points = training_points(data)
+    points = Scores(arguments.outside, None).points(ORIGINAL)
     start, frame, random = table_without_gaps(points), points.frame, np.random.default_rng(0)
-    everything = points.where(frame.kind.isin(["vle", "gamma_inf"]))
+    measured = frame.eval(PARTS["VLE"]) | frame.eval(PARTS["gamma"])
+    everything = points.where(measured)
     systems = {}
     for kind in ("vle", "gamma_inf"):
-        held_out = points.where(frame.gap & (frame.kind == kind))
+        held_out = points.where(measured & frame.gap & (frame.kind == kind))
         keys = held_out.frame.system
         systems[kind] = {key: held_out.where(keys == key) for key in keys.unique()}
         print(f"Updates with {kind}, ", end="")

@@ -7,7 +7,7 @@ import pytest
 
 import mcm
 import unifac
-from mcm.evaluation.cross_validation import SystemValidation, cross_validate
+from mcm.evaluation.cross_validation import SystemValidation, scored_folds
 from mcm.inference import fitting
 from mcm.inference.training import Recipe
 from mcm.measurements.points import usable_points
@@ -155,7 +155,7 @@ def test_hybrid_is_validated_on_molecules_without_groups_too(few, monkeypatch):
 def test_any_model_is_scored_beside_the_rivals_of_its_scheme(few):
     points = usable_points(few.where(few.frame.kind == "gamma_inf"), scheme=DORTMUND)
     own = unifac.load_table("dortmund2")
-    result = cross_validate("own", lambda split: own, points, "systems", folds=[1])
+    result = scored_folds("own", "systems", points, [(splits(points, "systems")[1], own)])
     medians = result.evaluation.common.set_index("table")["median"]
     assert list(medians.index) == ["own", "zero", "dortmund", "dortmund2"]
     assert medians["own"] == medians["dortmund2"] != medians["dortmund"] == medians["zero"]

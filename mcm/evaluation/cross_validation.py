@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +12,7 @@ import pandas as pd
 from mcm.evaluation.provenance import HELD_OUT, sample_label
 from mcm.evaluation.scoring import Evaluation
 from mcm.measurements.points import Points
-from mcm.scoring.holdouts import Split, check_no_leak, splits
+from mcm.scoring.holdouts import Split, check_no_leak
 from mcm.scoring.intervals import coverage_of, interval_errors
 from mcm.scoring.miscibility import with_split_probes
 from mcm.scoring.residuals import point_errors
@@ -110,22 +110,3 @@ def scored_folds(
     evaluation = Evaluation.from_errors(pd.concat(errors, ignore_index=True), points)
     judged = pd.concat(intervals, ignore_index=True)[_INTERVAL_COLUMNS]
     return SystemValidation(model, hold_out, evaluation, judged)
-
-
-def cross_validate(
-    model: str,
-    table_without: Callable[[Split], Table],
-    points: Points,
-    hold_out: str,
-    rivals: Sequence[TableLike] | None = None,
-    folds: Iterable[int] | None = None,
-    temperatures: bool = True,
-) -> SystemValidation:
-    """`scored_folds` for the `splits` of a hold-out, or for those numbered in `folds`.
-
-    `table_without(split)` trains the model on `points.where(~split.unseen)`.
-    """
-    every = splits(points, hold_out)
-    chosen = every if folds is None else [every[fold] for fold in folds]
-    trained = ((split, table_without(split)) for split in chosen)
-    return scored_folds(model, hold_out, points, trained, rivals, temperatures)
