@@ -83,6 +83,7 @@ def in_mass(f):
         (lambda f: f.assign(p_kPa=f.p_kPa * 7.5006), "times 0.1333, as when mmHg is read as kPa"),
         (lambda f: f.assign(p_kPa=f.p_kPa / 100), "times 100, as when bar is read as kPa"),
         (lambda f: f.assign(T_K=f.T_K + 273.15 + 60), "may be in K, not in °C"),
+        (lambda f: f.assign(T_K=(f.T_K - 305.15) / 1.8 + 273.15), "fit if T is in °C, not in °F"),
         (lambda f: f.assign(component1="2-butanone"), "ketone would have 104 kPa at 330.0 K"),
         (lambda f: f.assign(component1="2-butanone"), "compounds are the right ones"),
         (lambda f: f[4:5].assign(p_kPa=400.0), "vapour pressure"),
@@ -101,7 +102,9 @@ def test_mass_fractions_fail_the_test_of_consistency_and_are_recognised():
 
 def test_scatter_is_measured_and_doubted_but_not_refused():
     noise = np.exp(0.06 * (-1) ** np.arange(len(X)))
-    row = checked(isotherm().pipe(lambda f: f.assign(p_kPa=f.p_kPa * noise)))
+    row = checked(frame := isotherm().pipe(lambda f: f.assign(p_kPa=f.p_kPa * noise)))
+    with pytest.warns(unifac.UnifacWarning, match="(?s)1 data set is doubtful.*scatter by [67]%"):
+        refuse_impossible(mcm.read_measurements(frame))
     assert row.verdict == "doubtful"
     assert row.scatter == pytest.approx(0.06, abs=0.02)
 
@@ -145,6 +148,13 @@ def test_the_plot_shows_the_points_and_the_boiling_points_of_the_pure_liquids(sw
     assert lines["pure liquids"].get_xydata() == pytest.approx(
         np.array([[1, 329.2], [0, 373.1]]), abs=0.3
     )
+
+
+def test_a_set_that_the_table_cannot_compute_is_still_drawn():
+    frame = pd.DataFrame([{"solute": "furan", "solvent": "water", "T_K": 298.15, "gamma_inf": 380}])
+    with pytest.warns(unifac.UnifacWarning, match="cannot be used"):
+        (axes,) = mcm.check(frame, "public").plot().axes
+    assert axes.lines[0].get_xydata().tolist() == [[298.15, 380]]
 
 
 @pytest.mark.parametrize("command", [("update", "refit"), ("fit", "--model", "refit")])

@@ -102,9 +102,9 @@ def _ends_in_words(trial: _Trial, ends: Floats) -> str:
     for k in np.flatnonzero(shown) if shown.any() else [misses.argmax()]:
         row = trial.purest[k]
         known = np.exp(trial.ln_p_sat[row, k]) / 1e3
+        implied, actual = (f"{float(f'{p:.3g}'):g} kPa" for p in (known * np.exp(ends[k]), known))
         parts.append(
-            f"{trial.names[k]} would have {known * np.exp(ends[k]):.3g} kPa at "
-            f"{trial.T[row]:.1f} K, but has {known:.3g} kPa"
+            f"{trial.names[k]} would have {implied} at {trial.T[row]:.1f} K, but has {actual}"
         )
     return "; ".join(parts)
 
@@ -176,6 +176,7 @@ def _other_readings(reading: Reading, found: Findings) -> Iterator[tuple[str, Re
         yield "if T is in K, not in °C", replace(reading, T=reading.T - CELSIUS)
     fahrenheit = (reading.T - CELSIUS - 32) / 1.8 + CELSIUS
     yield "if T is in °F, not in °C", replace(reading, T=fahrenheit)
+    yield "if T is in °C, not in °F", replace(reading, T=(reading.T - CELSIUS) * 1.8 + 32 + CELSIUS)
     if found.verdict == IMPOSSIBLE and len((trial := _Trial(reading)).T):
         ideal = np.log((trial.x * np.exp(trial.ln_p_sat)).sum(axis=1) / trial.p)
         factors: dict[float, str] = {}

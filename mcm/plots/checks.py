@@ -2,12 +2,13 @@
 
 import textwrap
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from mcm.plots.figure import COLORS, literal, new_figure
 from mcm.scoring.deviations import Columns
@@ -18,14 +19,14 @@ from unifac.errors import CompoundError
 from unifac.support.arrays import Floats
 
 _MEASURED, _VAPOR, _PURE, _PREDICTED = COLORS[0], COLORS[2], "black", COLORS[1]
-# For each kind without a vapour: the column along, its label, and the label of `measured`.
+# For each kind but binary VLE: the column along and its label, then the same upwards.
 _AXES = {
-    "gamma_inf": ("T_K", "T / K", "γ at infinite dilution"),
-    "lle": ("T_K", "T / K", "$x_1$ of a saturated liquid"),
-    "solubility": ("T_K", "T / K", "x of the solid"),
-    "excess_enthalpy": ("x1", "$x_1$", "$h^E$ / (J/mol)"),
-    "lle_ternary": ("x1", "$x_1$ of the first liquid", "distribution ratio"),
-    "vle_ternary": ("x1", "$x_1$", "p / Pa"),
+    "gamma_inf": ("T_K", "T / K", "gamma_inf", "γ at infinite dilution"),
+    "lle": ("T_K", "T / K", "x1", "$x_1$ of a saturated liquid"),
+    "solubility": ("T_K", "T / K", "x1", "solubility, as a mole fraction"),
+    "excess_enthalpy": ("x1", "$x_1$", "hE_J_mol", "$h^E$ / (J/mol)"),
+    "lle_ternary": ("x1", "$x_1$ of the first liquid", "x2", "distribution ratio"),
+    "vle_ternary": ("x1", "$x_1$", "p_Pa", "p / Pa"),
 }
 
 
@@ -62,32 +63,42 @@ def _boiling(axes: Axes, panel: Panel, table: str) -> None:
         purest = [np.nanargmax(x1), np.nanargmin(x1)]
         ends = _pure_ends(panel.compounds, T[purest], p[purest], isobaric)
         axes.plot([1, 0], ends, "s", color=_PURE, ms=7, clip_on=False, label="pure liquids")
-    if len(scored):
-        centre = scored.T_K + scored.dT_K if isobaric else scored.predicted / 1e3
+    if len(scored) and isobaric:
         # The error in T over that in ln p is the slope that turns one margin into the other.
-        margin = scored.half_width * ((scored.dT_K / scored.error).abs() if isobaric else centre)
-        _predicted(axes, scored.x1, centre, margin, table)
+        margin = scored.half_width * (scored.dT_K / scored.error).abs()
+        _predicted(axes, scored.x1, scored.T_K + scored.dT_K, [margin, margin], table)
+    elif len(scored):
+        _predicted(axes, scored.x1, scored.predicted / 1e3, _margins(scored) / 1e3, table)
     axes.set(xlim=(0, 1), ylabel="T / K" if isobaric else "p / kPa")
     axes.set_xlabel(f"mole fraction of {literal(panel.title.split(' + ')[0])}")
     if not isobaric and axes.dataLim.y1 > 50 * axes.dataLim.y0 > 0:
         axes.set_yscale("log")
 
 
-def _predicted(axes: Axes, along: pd.Series, up: pd.Series, margin: pd.Series, table: str) -> None:
-    label = literal(table) + (", with its 90 % interval" if margin.notna().any() else "")
-    bars = [np.minimum(margin, 0.99 * up.abs()), margin]
-    axes.errorbar(along, up, bars, fmt="_", color=_PREDICTED, lw=0.9, ms=7, label=label, zorder=1)
+def _margins(scored: pd.DataFrame) -> Floats:
+    """How far (2, S) an interval that is symmetric in the logarithm reaches down and up."""
+    steps = np.expm1(np.outer([-1, 1], scored.half_width.to_numpy(float)))
+    return np.abs(steps * scored.predicted.to_numpy(float))
+
+
+def _predicted(axes: Axes, along: pd.Series, up: pd.Series, bars: ArrayLike, table: str) -> None:
+    has_interval = np.isfinite(bars).any()
+    label = literal(table) + (", with its 90 % interval" if has_interval else "")
+    style: dict[str, Any] = {"color": _PREDICTED, "lw": 0.9, "ms": 7, "zorder": 1}
+    axes.errorbar(along, up, bars if has_interval else None, fmt="_", label=label, **style)
 
 
 def _liquid(axes: Axes, panel: Panel, table: str) -> None:
-    (along, along_label, label), scored = _AXES[panel.kind], panel.scored
+    (along, along_label, own, label), scored = _AXES[panel.kind], panel.scored
     axes.set(xlabel=along_label, ylabel=label)
     if scored.empty:
-        note = f"{literal(table)} cannot compute this set"
-        axes.text(0.5, 0.5, note, ha="center", color="0.4", transform=axes.transAxes)
+        columns = {**panel.points, "x1": panel.points["x"][:, 0], "x2": panel.points["x"][:, 1]}
+        axes.plot(columns[along], columns[own], "o", color=_MEASURED, ms=5, label="measured")
+        axes.plot([], [], " ", label=f"{literal(table)} cannot compute this set")
+        axes.set_ylabel("$x_2$ of the first liquid" if own == "x2" else label)
         return
     axes.plot(scored[along], scored.measured, "o", color=_MEASURED, ms=5, label="measured")
-    _predicted(axes, scored[along], scored.predicted, scored.half_width * scored.predicted, table)
+    _predicted(axes, scored[along], scored.predicted, _margins(scored), table)
     if axes.dataLim.y1 > 20 * axes.dataLim.y0 > 0:
         axes.set_yscale("log")
 
