@@ -107,6 +107,13 @@ READ = {
     "one name above": (f"{REVERSED}\nMethanol,,\nx,y,T (C)\n" + ROWS, {}),
     "a name on x only": (f"{REVERSED}\nx_methanol,y,T (C)\n" + ROWS, {}),
     "a number and a name": (f"{REVERSED}\nx1 (methanol),y1,T (C)\n" + ROWS, {}),
+    "a note with a synonym": (f"{REVERSED}\nFractions of methyl alcohol\nx,y,T/C\n" + ROWS, {}),
+    "words on both compounds": (
+        f"{TITLE}Methanol by Merck; water from the tap\nx,y,T/C\n{ROWS}",
+        {},
+    ),
+    "words on the second, settled": ("Water from the tap\nx,y,T/C\n" + ROWS, BARE),
+    "one pressure twice": ("methanol + water at 1.01325e5 Pa (760 mmHg)\nx,y,T/C\n" + ROWS, {}),
     "names below": (f"{REVERSED}\nx,y,T/C\nmethanol,methanol,\n" + ROWS, {}),
     "names above columns that repeat": (
         "methanol,methanol,,water\nx,y,T/C,x\n0.3,0.66,78,0.7\n0.5,0.78,73.1,0.5\n",
@@ -189,6 +196,15 @@ REFUSED = {
     "unclear whose": (f"{REVERSED}\nmethanol,water\nx,y,T/C\n" + ROWS, {}),
     "after 'Methanol was .* it is unclear": (
         f"{REVERSED}\nMethanol was followed to get the composition\nx,y,T/C\n" + ROWS,
+        {},
+    ),
+    "'Key component: methanol' it is unclear": (
+        f"{REVERSED}\nKey component: methanol\nx,y,T/C\n" + ROWS,
+        {},
+    ),
+    "MeOH/mol.* it is unclear": (f"{REVERSED}\nx,y,T/C\nmol MeOH/mol,,\n" + ROWS, {}),
+    "a cell methanol' it is unclear": (
+        f"{REVERSED}\nx,y,T/C,species\n" + ROWS.replace("\n", ",methanol\n"),
         {},
     ),
     "speaks of mass fractions": (f"{TITLE}x,y,T/C\n{ROWS}# all are mass fractions\n", {}),

@@ -67,14 +67,14 @@ class Section:
         return [(at, f) for at, f in fields if f and f.role == role and bool(f.doubt) == doubtful]
 
     def remarks(self) -> list[str]:
-        """Sentences in the header and the first rows, in columns that are not read."""
+        """Words in the header and the first rows, in columns that are not read."""
         rows = [self.header, *map(self.sheet.rows.__getitem__, self.positions[:_MOST_NOTES])]
         fields = enumerate(map(field_of, self.meanings))
         read = {at for at, found in fields if found and " " not in found.name}
-        cells = (as_text(cell) for row in rows for at, cell in enumerate(row) if at not in read)
-        return [
-            text for text in dict.fromkeys(cells) if re.search(r"(?i)\b(?:of|is|are|to) |=", text)
-        ]
+        cells = (cell for row in rows for at, cell in enumerate(row) if at not in read)
+        texts = (as_text(cell) for cell in dict.fromkeys(cells) if cell and not is_number(cell))
+        # A lone name in such a column must not pass for a row of names above the header.
+        return [text if " " in text else f"a cell {text}" for text in texts]
 
     def from_title(self) -> set[str]:
         """Which of 1, 2, T and p the title gives, because no column does."""

@@ -110,13 +110,14 @@ class Roster:
         texts = dict(zip("12", (each.pop() for each in called), strict=True))
         names = {name: which for which, each in texts.items() for name in each if len(name) > 2}
         numbers = {self.naming.find(each[0]).key: which for which, each in texts.items()}
-        said = list(owners(text, names, lambda word: numbers.get(self.naming.identity(word), "")))
         is_bare = [found.bare for _, found in self.columns if found.of == "1"]
         supplied = self.section.supplied
         is_settled = (
             not any(is_bare) if is_numbered else supplied.system and supplied.is_system_stated
         )
-        said = [each for each in said if each[0] or not is_settled]
+        wary = not (is_numbered or is_settled)
+        found = owners(text, names, lambda word: numbers.get(self.naming.identity(word), ""), wary)
+        said = [each for each in found if each[0] or not is_settled]
         if not (second := [words for number, _, words in said if number != "1"]):
             return
         is_clear = all(number == "2" and clear for number, clear, _ in said)

@@ -17,7 +17,7 @@ _PLUS = re.compile(r"(?: ?\([123]\))?(?: \+ |$)")
 _TIGHT = re.compile(r"(?: ?\([123]\))?(?: / | ?\+ ?(?![^\[]*\])(?!\))|/(?=[a-z0-9])|$)")
 _TAIL = re.compile(
     r"(?i)(?: (?:at|@|v?[vl]le|data|system|mixtures?|(?:bi|ter)nary|iso(?:bar|therm)\w*|[tp]-?x-?y"
-    r"|equilibri\w+|vapou?r)\b|,? [tp] ?=|[,;:] | \().*"
+    r"|equilibri\w+|vapou?r)\b|,? [tp] ?=|[,;:] | \(| [0-9.]+ ?°?[a-z]{1,4}$).*"
 )
 _LEGEND = re.compile(r"(?:^|[,;] )([123ABC]) ?[:=] ?(.+?)(?=[,;] |$)", re.MULTILINE)
 _SOLUTION = re.compile(r"(?i).*solubility of ([^+]+?) in ([^+]+?)(?: at .*|, .*| \(.*)?")
@@ -27,7 +27,7 @@ _LEAD_IN = re.compile(
 )
 _QUANTITY = re.compile(
     r"(?:^|[=:(@,;] ?|\b(?:at|and|to|[tTpP]|[tT]emperature|[pP]ressure|[iI]so\w+) )"
-    r"(-?[0-9]+(?:[.,][0-9]+)*)[ ,]?(°? ?[A-Za-z]{1,7}(?: Hg)?)(?![\w-])",
+    r"(-?[0-9]+(?:[.,][0-9]+)*(?:[eE]\+?[0-9]{1,2})?)[ ,]?(°? ?[A-Za-z]{1,7}(?: Hg)?)(?![\w-])",
     re.MULTILINE,
 )
 _UNIT_FIRST = re.compile(
@@ -201,5 +201,7 @@ def _values(line: str, decimal: str) -> dict[str, float]:
                 values.append(None if value is None else value * scale + offset)
     # Several values, or a range, state nothing of any one row.
     return {
-        role: values[0] for role, values in found.items() if len(set(values)) == 1 and values[0]
+        role: first
+        for role, values in found.items()
+        if values and (first := values[0]) and all(v and abs(v / first - 1) < 3e-4 for v in values)
     }
