@@ -91,12 +91,19 @@ def test_other_verdicts_on_splits_and_azeotropes_are_told():
     ideal = unifac.Table("ideal", np.zeros((50, 50)))
     mixed = unifac.liquid_split(unifac.Mixture(["1-butanol", "water"], ideal), 298.15)
     assert about_result(mixed).startswith("measurements show 2 liquids here, not one liquid (doi")
-    boiling = unifac.txy(unifac.Mixture(["1-propanol", "water"], ideal), 101325, 21)
+    boiling = unifac.txy(unifac.Mixture(["2-propanol", "water"], ideal), 101325, 21)
     assert about_result(boiling).startswith("measurements show an azeotrope")
     point = unifac.bubble_temperature(boiling.mixture, 101325, [0.3, 0.7])
     assert about_result(point).startswith("hybrid boils this liquid at")
-    drum = unifac.flash(boiling.mixture, 365, 101325, [0.4, 0.6])
+    drum = unifac.flash(boiling.mixture, 361, 101325, [0.4, 0.6])
     assert about_result(drum).startswith("hybrid gives a vapour fraction of 1")
     own = unifac.Mixture(["1-butanol", "water"], "hybrid")
     for result in unifac.txy(own, 101325, 21), unifac.liquid_split(own, 298.15):
         assert about_result(result) is None
+
+
+@pytest.mark.filterwarnings("error::unifac.errors.UnifacWarning")
+def test_suggest_warns_only_of_liquids_that_the_user_named():
+    assert len(mcm.suggest(["ethanol", "water"], "hybrid").measurements)
+    with pytest.warns(unifac.UnifacWarning, match="formamide are approximate"):
+        mcm.suggest(["ethanol", "water"], "hybrid", available=["formamide"])

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 import mcm
-from mcm.measurements.bundled import measured_vapor_pressures
 from mcm.measurements.collection import COMPONENTS, KINDS
 from mcm.measurements.points import usable_points
 from unifac import InputError, UnifacWarning
@@ -116,7 +115,6 @@ def test_a_frame_without_the_ternary_columns_still_makes_measurements(read):
 def test_the_bundled_data_are_whole():
     counts = mcm.bundled_measurements().frame.kind.value_counts()
     assert counts[["lle_ternary", "vle_ternary", "solubility"]].tolist() == [16662, 4081, 2549]
-    assert len(measured_vapor_pressures()) == 24889
 
 
 def test_a_repeated_point_lends_its_y_and_counts_once(read):

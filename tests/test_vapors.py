@@ -129,8 +129,9 @@ def test_without_an_acid_the_dimers_change_nothing():
 
 def test_another_acid_dimerises_as_the_nearest_light_one():
     compounds = [unifac.find_compound(name) for name in ("hexanoic acid", "butanoic acid")]
-    K = vapor_of("dimers", compounds).dimer_constants(np.array(400.0))
-    assert K[0, 0] == K[1, 1] > 0
+    dimers = vapor_of("dimers", compounds)
+    assert dimers.a[0] == dimers.a[1] > -np.inf
+    assert dimers.b[0] == dimers.b[1] > 0
 
 
 def test_a_high_pressure_is_offered_the_virial_vapour(recwarn):

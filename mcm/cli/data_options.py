@@ -111,16 +111,3 @@ def reads_files(*but: str) -> Callable[[Callable[..., None]], Callable[..., None
         return run
 
     return decorate
-
-
-def read_files(
-    paths: Sequence[Path | str],
-    components: Path | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
-) -> "Measurements":
-    """The measurements in these files. What is left out is told in warnings."""
-    return Reading(components=components, encoding=encoding, decimal=decimal, sheet=sheet).read(
-        paths
-    )

@@ -48,11 +48,6 @@ def in_sound_set(frame: pd.DataFrame) -> pd.Series:
     return (frame.kind == "vle") & (frame.origin == ORIGIN) & frame.dataset.isin(sound)
 
 
-def measured_vapor_pressures() -> pd.DataFrame:
-    """Vapour pressures of pure compounds, in the columns reference, inchikey, T_K and p_Pa."""
-    return _read("psat")
-
-
 @cache
 def bundled_inputs() -> tuple[dict[str, Any], ...]:
     """The bundled files, as a manifest records them."""

@@ -17,10 +17,11 @@ from mcm.measurements import Measurements, bundled_measurements
 from mcm.measurements.points import usable_points
 from mcm.plots.figure import COLORS, literal, new_figure
 from mcm.plots.group_names import group_label, table_title
-from mcm.scoring.two_groups import ROOM_TEMPERATURE, dilute_ln_gamma
+from mcm.scoring.two_groups import dilute_ln_gamma
 from unifac.errors import InputError, NoUncertaintyError
 from unifac.schemes import ORIGINAL, Scheme
 from unifac.support.arrays import Floats
+from unifac.support.units import ROOM_T
 from unifac.tables import DEFAULT_TABLE, TableLike, load_table
 
 _BLANK = "#E4E4E4"
@@ -139,7 +140,7 @@ def matrix(table: TableLike = DEFAULT_TABLE) -> Figure:
     ticks = (-1000, -300, -100, 0, 100, 300, 1000, 3000)
     title = f"Interactions in {table_title(table)}"
     completed = table.coefficients.among(table.scheme.rows(table.scheme.completed))
-    values, label = completed.energy(np.array(ROOM_TEMPERATURE)), "$a_{mn}$ / K"
+    values, label = completed.energy(np.array(ROOM_T)), "$a_{mn}$ / K"
     if len(completed.coefficients) > 1:
         label = "$(a_{mn} + b_{mn} T + c_{mn} T^2)$ / K at 298.15 K"
     return _heat_map(title, table.scheme, values, label, "missing", ticks, 100)

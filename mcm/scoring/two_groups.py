@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from unifac.schemes import ORIGINAL, Interactions, Scheme
 from unifac.support.arrays import Floats
 from unifac.support.resources import data_path
+from unifac.support.units import ROOM_T
 from unifac.tables import Table
 
-ROOM_TEMPERATURE = 298.15
 SCORING_TEMPERATURES = (275.0, 325.0, 375.0, 425.0)
 SCORING_FRACTIONS = (0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99)
 
@@ -81,7 +81,7 @@ def dilute_ln_gamma(table: Table) -> Floats:
     rows = np.arange(table.scheme.size)
     with np.errstate(all="ignore"):
         return two_group_ln_gamma(
-            table.coefficients, rows[:, None], rows, ROOM_TEMPERATURE, 0.0, table.scheme
+            table.coefficients, rows[:, None], rows, ROOM_T, 0.0, table.scheme
         )
 
 

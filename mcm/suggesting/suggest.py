@@ -27,6 +27,7 @@ from unifac.screening.solvents import solvent_entries
 from unifac.support.arrays import Floats, as_fractions, as_positive
 from unifac.support.display import html_card
 from unifac.support.files import PathLike
+from unifac.support.units import ROOM_T
 from unifac.tables import DEFAULT_TABLE, Table, TableLike
 from unifac.tables.molecules.table import HybridTable
 
@@ -36,7 +37,6 @@ _LEAST_PAIR_SHARE = 0.02
 _PROBES_PER_GROUP = 8
 _FEWEST_PROBES = 4
 _SIMPLE_GROUPS = 3
-_ROOM_T = 298.15
 _HANDY_PRESSURES = (1e3, 3e5)
 _STATES = np.array([[0.0, 1.0], [1.0, 0.0], [0.5, 0.5]])
 
@@ -76,7 +76,7 @@ def _is_liquid(compound: Compound, T: float) -> bool:
     """Liquid at T, under its own pressure if need be, and no gas on the shelf."""
     cas = compound.cas
     solid = (melting_point(cas) or 0) > T
-    gas = (boiling_point(cas) or np.inf) < min(T, _ROOM_T) or (critical_temperature(cas) or T) < T
+    gas = (boiling_point(cas) or np.inf) < min(T, ROOM_T) or (critical_temperature(cas) or T) < T
     return not (solid or gas)
 
 
@@ -92,7 +92,9 @@ def _listed(available: Iterable[Component] | PathLike | None, table: Table) -> l
     found = []
     for entry in solvent_entries(available):
         try:
-            found.append(table.find_compound(entry.compound()))
+            # Doubts about a common solvent that the user never named would only puzzle.
+            with warnings.catch_warnings(action="ignore" if available is None else None):
+                found.append(table.find_compound(entry.compound()))
         except CompoundError as error:
             if available is not None:
                 warnings.warn(f"{entry.label} is left out: {error}", UnifacWarning, stacklevel=3)
@@ -215,7 +217,7 @@ def suggest(
     components: Iterable[Component] | Mixture,
     table: TableLike | None = None,
     *,
-    T: float = _ROOM_T,
+    T: float = ROOM_T,
     x: ArrayLike | None = None,
     available: Iterable[Component] | PathLike | None = None,
     count: int = 10,

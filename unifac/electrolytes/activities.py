@@ -16,6 +16,7 @@ from unifac.electrolytes.system import BISULFATE, PROTON, SULFATE, System, conse
 from unifac.errors import InputError, UnifacWarning
 from unifac.models.aiomfac import Parts, ln_bisulfate_constant
 from unifac.support.arrays import Floats, state_shape
+from unifac.support.units import ROOM_T
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -169,7 +170,7 @@ class Solution(SaltResult):
 
 def aiomfac(
     composition: inputs.Composition,
-    T: ArrayLike = inputs.ROOM_TEMPERATURE,
+    T: ArrayLike = ROOM_T,
     *,
     basis: str = "moles",
     organics: Organics = None,

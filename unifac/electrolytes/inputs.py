@@ -15,7 +15,6 @@ from unifac.support.arrays import Floats, as_floats, as_fractions, as_positive
 
 Composition: TypeAlias = Mapping[str, ArrayLike]
 
-ROOM_TEMPERATURE = 298.15
 BASES = ("moles", "molality", "mass")
 
 _RANGE_WITH_IONS = (288.0, 309.0)

@@ -15,6 +15,7 @@ from unifac.errors import InputError
 from unifac.models.aiomfac import WATER_MOLAR_MASS
 from unifac.support.arrays import Floats
 from unifac.support.roots import rising_root
+from unifac.support.units import ROOM_T
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,7 +63,7 @@ def salting_out(
     organic: str,
     salt: str,
     molality: ArrayLike = 1.0,
-    T: float = inputs.ROOM_TEMPERATURE,
+    T: float = ROOM_T,
     *,
     solubility: float = 0.0,
     organics: Organics = None,

@@ -14,6 +14,7 @@ from unifac.electrolytes.result import SaltResult
 from unifac.electrolytes.system import System
 from unifac.errors import InputError
 from unifac.support.arrays import Floats
+from unifac.support.units import ROOM_T
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,7 +54,7 @@ class SaltSplit(SaltResult):
 
 def salt_split(
     composition: inputs.Composition,
-    T: float = inputs.ROOM_TEMPERATURE,
+    T: float = ROOM_T,
     *,
     basis: str = "moles",
     organics: Organics = None,

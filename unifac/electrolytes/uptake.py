@@ -18,6 +18,7 @@ from unifac.electrolytes.system import MAX_MOLALITY, System
 from unifac.errors import InputError
 from unifac.support.arrays import Floats, as_floats
 from unifac.support.roots import rising_root
+from unifac.support.units import ROOM_T
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,7 +92,7 @@ class WaterUptake(SaltResult):
 def water_uptake(
     dry: inputs.Composition,
     rh: ArrayLike,
-    T: float = inputs.ROOM_TEMPERATURE,
+    T: float = ROOM_T,
     *,
     basis: str = "moles",
     split: bool = True,

@@ -71,11 +71,6 @@ class Dimers:
     a: Floats
     b: Floats
 
-    def dimer_constants(self, T: Floats) -> Floats:
-        """sqrt(K_i K_j) (..., n, n) in 1 / Pa."""
-        k = self._roots(T)
-        return k[..., :, None] * k[..., None, :]
-
     def ln_pure_fugacities(self, T: Floats, ln_p_sat: Floats) -> Floats:
         """ln of the monomer's pressure over each pure liquid."""
         return ln_p_sat - np.log(0.5 + np.hypot(0.5, self._roots(T) * np.exp(ln_p_sat / 2)))

@@ -16,6 +16,8 @@ from unifac.support.numerals import parse_number, split_quantity
 
 Values = TypeVar("Values", float, Floats)
 
+ROOM_T = 298.15
+
 PASCALS_PER_UNIT = {
     "Pa": 1.0,
     "hPa": 1e2,

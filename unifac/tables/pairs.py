@@ -7,10 +7,9 @@ from typing import Any
 from unifac.errors import CompoundError, InputError
 from unifac.schemes import Interactions
 from unifac.support.arrays import as_level
+from unifac.support.units import ROOM_T
 from unifac.tables.table import Table
 from unifac.uncertainty.error_model import stacked
-
-ROOM_T = 298.15
 
 
 def _main_group(table: Table, text: str) -> int:

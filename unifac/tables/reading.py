@@ -1,14 +1,13 @@
 """Read a table of interactions from a file that a fit, an export or a user wrote."""
 
 import re
-import warnings
 from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from unifac.errors import InputError, UnifacWarning
+from unifac.errors import InputError
 from unifac.models.vapor import VAPORS
 from unifac.schemes import DORTMUND, ORIGINAL, SCHEMES, Scheme
 from unifac.support.arrays import Floats
@@ -17,7 +16,7 @@ from unifac.tables.direction import check_direction, is_known
 from unifac.tables.table import MISSING, SOURCES, Table
 from unifac.tabular import Block, Columns, Sheet, read_sheets
 from unifac.tabular.block import is_units_row
-from unifac.tabular.cells import Cell, as_text, is_number, plain_text
+from unifac.tabular.cells import Cell, as_text, is_number, plain_text, warn
 from unifac.tabular.columns import find_columns, name_key
 from unifac.tabular.sheet import holds_data, is_comment
 
@@ -108,10 +107,6 @@ def _main_groups(block: Block, column: int, scheme: Scheme) -> list[int]:
     return [found[cell] for cell in cells]
 
 
-def _warn(text: str) -> None:
-    warnings.warn(text, UnifacWarning, stacklevel=2)
-
-
 def _without_notes(block: Block) -> Block:
     """The block without its totals, and without rows of words alone, which are warned of."""
     keep = [
@@ -120,7 +115,7 @@ def _without_notes(block: Block) -> Block:
         for row in block.rows
     ]
     if not all(keep):
-        _warn(f"{block.where(keep.index(False))}: left out, as it gives no interaction")
+        warn(f"{block.where(keep.index(False))}: left out, as it gives no interaction")
     return block.take(keep)
 
 
@@ -268,7 +263,7 @@ def _sources(label: str, entries: _Entries) -> np.ndarray:
     same, zeros = same & same.T, zeros & zeros.T
     if (filled_in := np.triu(zeros & unstated & (source != "user"))).any():
         pair = entries.scheme.first_pair(filled_in)
-        _warn(
+        warn(
             f"{label} has 0 in both directions for the unpublished pair {pair}; "
             "that means ideal mixing, so leave a pair empty if it is unknown"
         )
@@ -303,7 +298,7 @@ def read_table_file(
     if not known.any():
         raise InputError(f"{label} gives no interaction")
     if (one_way := known.T & ~known).any():
-        _warn(
+        warn(
             f"{label} has no value for {scheme.first_pair(one_way)}, but has one for the reverse; "
             "a pair needs both, and counts as missing"
         )

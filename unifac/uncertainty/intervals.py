@@ -1,5 +1,6 @@
 """Intervals for one mixture, from posterior draws and the error model."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,32 @@ from unifac.uncertainty.plausible import PlausibleModel, sample_models
 
 _VALUES_PER_BLOCK = 500_000
 _PURE_POWER = 50
+
+
+def of_weighted_sums(
+    function: Callable[[Floats, Floats, Floats], Floats],
+    T: Floats,
+    x: Floats,
+    y: Floats | None,
+    values_per_state: int,
+) -> Floats:
+    """A `function` of each ln gamma (..., n), or of their sum weighted by y (..., 1).
+
+    It gets T (S,), x (S, n) and the weights (S, n or 1, n), in blocks that bound its memory.
+    """
+    count = x.shape[-1]
+    shape = np.broadcast_shapes(np.shape(T), x.shape[:-1], () if y is None else y.shape[:-1])
+    T = np.broadcast_to(T, shape).reshape(-1)
+    x = np.broadcast_to(x, (*shape, count)).reshape(-1, count)
+    weights = (
+        np.broadcast_to(np.eye(count), (len(T), count, count))
+        if y is None
+        else np.broadcast_to(y, (*shape, count)).reshape(-1, 1, count)
+    )
+    size, result = 1 + _VALUES_PER_BLOCK // values_per_state, np.empty(weights.shape[:2])
+    for block in (slice(start, start + size) for start in range(0, len(T), size)):
+        result[block] = function(T[block], x[block], weights[block])
+    return result.reshape(*shape, weights.shape[1])
 
 
 def noise_share(x: Floats) -> Floats:
@@ -64,25 +91,17 @@ class MixtureUncertainty:
     def _scale(self, T: Floats, x: Floats, y: Floats | None) -> Floats:
         """The error's scale for each ln gamma (..., n), or for their sum weighted by y (..., 1)."""
         count = x.shape[-1]
-        shape = np.broadcast_shapes(np.shape(T), x.shape[:-1], () if y is None else y.shape[:-1])
-        T = np.broadcast_to(T, shape).reshape(-1)
-        x = np.broadcast_to(x, (*shape, count)).reshape(-1, count)
-        weights = (
-            np.broadcast_to(np.eye(count), (len(T), count, count))
-            if y is None
-            else np.broadcast_to(y, (*shape, count)).reshape(-1, 1, count)
-        )
-        width = max(count, len(self.misfit))
         anchors = 0 if self.anchors is None else len(self.anchors)
-        size = 1 + _VALUES_PER_BLOCK // (width**2 * (len(self.offsets) + count) + anchors)
-        result = np.empty(weights.shape[:2])
-        for block in (slice(start, start + size) for start in range(0, len(T), size)):
+        per_state = max(count, len(self.misfit)) ** 2 * (len(self.offsets) + count) + anchors
+
+        def scale(T: Floats, x: Floats, weights: Floats) -> Floats:
             with np.errstate(all="ignore"):
-                table, own = self.variances(T[block], x[block], weights[block])
-            noise = self.errors.noise**2 * (noise_share(x[block]) if y is None else 1.0)
+                table, own = self.variances(T, x, weights)
+            noise = self.errors.noise**2 * (noise_share(x) if y is None else 1.0)
             if self.anchors is not None:
-                own *= share_left(self.anchors, T[block], x[block, self.anchored])[:, None] ** 2
-            result[block] = np.sqrt(table + own + noise)
-        if not np.isfinite(result).all():
+                own *= share_left(self.anchors, T, x[:, self.anchored])[:, None] ** 2
+            return np.sqrt(table + own + noise)
+
+        if not np.isfinite(result := of_weighted_sums(scale, T, x, y, per_state)).all():
             raise InputError(f"UNIFAC overflows at T = {T.min():g} K; temperatures are in kelvin")
-        return result.reshape(*shape, weights.shape[1])
+        return result

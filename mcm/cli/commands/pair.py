@@ -6,8 +6,9 @@ import typer
 
 from mcm.cli.options import Json, Level, OneTable
 from mcm.cli.output import print_json, print_table
+from unifac.support.units import ROOM_T
 from unifac.tables import load_table
-from unifac.tables.pairs import ROOM_T, pair_facts
+from unifac.tables.pairs import pair_facts
 from unifac.tables.table import SOURCES
 
 _GROUP_HELP = "A main group's name or number, a subgroup's name, or a compound of one main group."

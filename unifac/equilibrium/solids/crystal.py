@@ -11,13 +11,13 @@ from unifac.compounds.pure import fusion
 from unifac.equilibrium.model import one_value
 from unifac.errors import CompoundError, InputError, UnifacWarning
 from unifac.mixture import Mixture
+from unifac.models.vapor import GAS_CONSTANT
 from unifac.support.arrays import Floats
 from unifac.tables import Table
 
 Measured: TypeAlias = tuple[Component, float, float]
 """A solvent, T in K, and the solid's mole fraction in its saturated solution."""
 
-GAS_CONSTANT = 8.314462618
 _WALDEN = 56.5
 """The entropy of fusion of a typical rigid molecule, in J/(mol K) (Walden's rule)."""
 _FUSION_ERROR, _ROUGH_FUSION_ERROR, _TM_ERROR_K = 0.15, 0.3, 2.0

@@ -12,11 +12,10 @@ import numpy as np
 
 from unifac.models.correction import COEFFICIENTS, Correction, fading, ln_gamma_basis
 from unifac.support.arrays import Floats
-from unifac.uncertainty.intervals import noise_share
+from unifac.uncertainty.intervals import noise_share, of_weighted_sums
 from unifac.uncertainty.plausible import representative
 from unifac.uncertainty.protocol import Model
 
-_VALUES_PER_BLOCK = 500_000
 _POOL = 2048
 _PROBE_T = 320.0
 _PURE_PROBES = 4
@@ -141,18 +140,9 @@ class CorrectedUncertainty:
 
     def _variance(self, T: Floats, x: Floats, y: Floats | None) -> Floats:
         """That of each ln gamma (..., n), or of their sum weighted by y (..., 1)."""
-        count = x.shape[-1]
-        shape = np.broadcast_shapes(np.shape(T), x.shape[:-1], () if y is None else y.shape[:-1])
-        T = np.broadcast_to(T, shape).reshape(-1)
-        x = np.broadcast_to(x, (*shape, count)).reshape(-1, count)
-        weights = (
-            np.broadcast_to(np.eye(count), (len(T), count, count))
-            if y is None
-            else np.broadcast_to(y, (*shape, count)).reshape(-1, 1, count)
-        )
-        size = 1 + _VALUES_PER_BLOCK // (count * self.correction.coefficients.size)
-        result = np.empty(weights.shape[:2])
-        for block in (slice(start, start + size) for start in range(0, len(T), size)):
-            posterior, faded = self.variances(T[block], x[block], weights[block])
-            result[block] = posterior @ self._scales**2 + faded
-        return result.reshape(*shape, weights.shape[1])
+
+        def variance(T: Floats, x: Floats, weights: Floats) -> Floats:
+            posterior, faded = self.variances(T, x, weights)
+            return posterior @ self._scales**2 + faded
+
+        return of_weighted_sums(variance, T, x, y, x.shape[-1] * self.correction.coefficients.size)

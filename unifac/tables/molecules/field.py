@@ -31,10 +31,6 @@ class Field:
         both = np.stack([weights, weights @ REFLECTION], axis=1)
         return np.asarray(both @ self.prior.loadings[:, None] * self.amplitudes[:-1, ..., None])
 
-    def own_covariance(self, pair: int) -> Floats:
-        """The covariance (P, P) of one pair's own part."""
-        return np.asarray(2 * self.amplitudes[-1, pair, 0] ** 2 * np.diag(self.prior.own**2))
-
     def own_part(self, weights: Floats) -> Floats:
         """The covariance of each pair's own part times its weights (Q, P)."""
         return np.asarray(2 * self.amplitudes[-1, :, :1] ** 2 * self.prior.own**2 * weights)
