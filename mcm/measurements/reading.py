@@ -116,19 +116,20 @@ def read_supplied(
     used = keys_in(frame)
     compounds = {key: c for key, c in reader.naming.compounds.items() if key in used}
     unusable = {k: why for k, why in reader.naming.unusable.items() if k in used - {*compounds}}
-    for note in (*reader.notes, *reader.barren):
-        warn(note)
+    notes = [*reader.notes, *reader.barren]
     if reader.bad:
         rows = [f"{file}, row {row}: {fault}" for file, row, fault in reader.bad]
-        warn("skipped as bad:\n  " + _some(rows, "\n  ", _MOST_BAD_ROWS))
+        notes.append("skipped as bad:\n  " + _some(rows, "\n  ", _MOST_BAD_ROWS))
     if unusable:
         count = frame[list(COMPONENTS)].isin(list(unusable)).any(axis=1).sum()
         reasons = [f"{reader.naming.places[key]}: {why}" for key, why in unusable.items()]
-        warn(
+        notes.append(
             f"{count} of {len(frame)} points have a compound that cannot be used with subgroups "
             "(hybrid needs only its structure; --components takes your own groups or names):\n  "
             + _some(reasons, "\n  ")
         )
+    for note in notes:
+        warn(note, stacklevel=4)
     skipped = pd.DataFrame(reader.skipped + reader.bad, columns=list(SKIPPED_COLUMNS))
     # A list of compounds holds no measurement, so it is recorded with the files that it explains.
     paths = [Path(item).expanduser() for item in lists if isinstance(item, str | os.PathLike)]

@@ -38,9 +38,9 @@ _GROUPED = {
 _LONGEST_NUMBER = 64
 
 
-def warn(text: str) -> None:
+def warn(text: str, stacklevel: int = 3) -> None:
     """Tell the user how something in a file was read."""
-    warnings.warn(text, UnifacWarning, stacklevel=3)
+    warnings.warn(text, UnifacWarning, stacklevel=stacklevel)
 
 
 def clean_text(text: str) -> str:
