@@ -20,12 +20,14 @@ def pictures(notebook):
     return sum("image/png" in output.get("data", {}) for output in outputs)
 
 
-def test_all_four_are_there():
-    assert len(NOTEBOOKS) == 4
+def test_they_are_numbered_without_a_gap():
+    assert [int(path.name[0]) for path in NOTEBOOKS] == list(range(1, max(4, len(NOTEBOOKS)) + 1))
 
 
 @each_notebook
-def test_a_notebook_runs_and_draws_what_is_committed(path, tmp_path):
+def test_a_notebook_runs_and_draws_what_is_committed(path, tmp_path, monkeypatch):
+    # Any other backend would keep the pictures out of the notebook.
+    monkeypatch.delenv("MPLBACKEND", raising=False)
     notebook = nbformat.read(path, as_version=4)
     counts = [cell.execution_count for cell in code_cells(notebook)]
     assert counts == list(range(1, len(counts) + 1))
