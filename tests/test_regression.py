@@ -51,7 +51,7 @@ def test_thermo_gives_the_same_numbers_from_the_file(model):
 @pytest.mark.parametrize("model", MODELS)
 def test_aspen_input_read_by_its_convention(model):
     fit = fitted(THREE, model)
-    text, ids = fit.export("aspen"), ["ACETONE", "CHLOROFO", "METHANOL"]
+    text, ids = fit.export("aspen"), ["ACETONE", "CHLOR-01", "METHANOL"]
     assert max(map(len, text.splitlines())) <= 80
     values, sizes = np.zeros((3, 3, 3)), np.zeros((3, 2))
     for word, first, *rest in filter(None, map(str.split, text.replace("&\n", "").splitlines())):
@@ -129,7 +129,7 @@ def test_names_stay_text():
     fit = regress(Mixture([odd, twin], "public"), T=(300, 320), format="chemsep")
     statements = [line for line in fit.export("aspen").splitlines() if not line.startswith(";")]
     pairs = [line.split()[1:3] for line in statements if "BPVAL" in line]
-    assert pairs == [["XBIPDBPV", "XBIPDBP2"], ["XBIPDBP2", "XBIPDBPV"]]
+    assert pairs == [["XBIPD-01", "XBIPD-02"], ["XBIPD-02", "XBIPD-01"]]
     assert fit.export("chemsep").count("[IPD]") == len(ipd_rows(fit.export("chemsep"))) == 1
     (entry,) = ElementTree.fromstring(fit.export("dwsim").encode())
     assert entry.findtext("Comp2") == name.replace("\n", "").replace("\x01", "") + "!"
@@ -165,6 +165,16 @@ def test_the_ternary_saddle_is_kept():
     ours, theirs = (unifac.azeotropes(one, p=ATM) for one in (fit.mixture, fit))
     assert sorted(one.kind for one in theirs) == sorted(one.kind for one in ours)
     assert sum(one.x.min() > 0 for one in theirs) == 1
+
+
+@pytest.mark.parametrize("third", ["acetone", "ethylene glycol"])
+def test_the_inside_of_a_triangle_is_fitted_too(third):
+    # Pairs that are fitted apart miss these boiling points by more than 1.2 K on average.
+    fit = fitted(("methanol" if third == "acetone" else "ethanol", "water", third))
+    x = np.random.default_rng(0).dirichlet([2, 2, 2], 30)
+    ours, theirs = (unifac.bubble_temperature(model, ATM, x).T for model in (fit, fit.mixture))
+    assert np.abs(ours - theirs).mean() < 0.5
+    assert max(part.deviation["ln_gamma"] for part in fit.parts[:3]) < 0.01
 
 
 def test_wilson_says_that_it_cannot_split():

@@ -49,7 +49,7 @@ def regression_plot(
             upper = figure.add_subplot(grid[2 * index, 2], sharex=lower)
             _draw_deviations(upper, lower, part, cut, units)
     first = figure.axes[0]
-    handles = [
+    handles: list[Any] = [
         *first.plot([], [], label=literal(f"table {fit.mixture.table.name}"), **_TABLE),
         *first.plot([], [], label=f"fitted {TITLES[fit.model]}", **_FIT),
     ]
@@ -92,7 +92,7 @@ def _draw_diagram(axes: Axes, ours: Diagram, theirs: Diagram, level: float, unit
                 _share(fractions, ours.mixture, units), convert(getattr(diagram, name)), **pen
             )
     if getattr(ours.mixture, "has_intervals", False):
-        low, high = map(convert, ours.interval(level)[name])
+        low, high = np.asarray(convert(np.array(ours.interval(level)[name])))
         axes.fill_between(_share(ours.x, ours.mixture, units), low, high, **_BAND)
     at = units.p_text(value) if fixed == "p" else units.T_text(value)
     axes.set_title(f"bubble and dew curves at {at}", fontsize="medium")

@@ -1,9 +1,11 @@
 """Least squares from a fixed set of starts, ever stricter until the phases are right."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from unifac.errors import ConvergenceError, UnifacError
 from unifac.export.regression.form import Form
@@ -16,19 +18,28 @@ _STEP = 1e-6
 _MOST_EVALUATIONS = 150
 
 
+class Block(NamedTuple):
+    """`residuals` maps P sets (P, C) of the free values in these `columns` (C,) to (P, R)."""
+
+    columns: NDArray[np.intp]
+    residuals: Callable[[Floats], Floats]
+
+
 @np.errstate(all="ignore")
-def minimize(
-    residuals: Callable[[Floats], Floats], start: Floats, limits: Floats
-) -> tuple[float, Floats] | None:
-    """The cost and place of a minimum, or None. `residuals` maps (P, F) to (P, R)."""
+def minimize(blocks: Sequence[Block], start: Floats, limits: Floats) -> tuple[float, Floats] | None:
+    """The cost and place of a minimum of all blocks together, or None."""
     from scipy.optimize import least_squares
 
     def slopes(free: Floats) -> Floats:
-        values = residuals(free + _STEP * np.eye(len(free) + 1, len(free), -1))
-        return np.nan_to_num((values[1:] - values[0]).T / _STEP)
+        parts = []
+        for columns, residuals in blocks:
+            values = residuals(free[columns] + _STEP * np.eye(len(columns) + 1, len(columns), -1))
+            parts.append(np.zeros((values.shape[1], len(free))))
+            parts[-1][:, columns] = np.nan_to_num((values[1:] - values[0]).T / _STEP)
+        return np.concatenate(parts)
 
     def at(free: Floats) -> Floats:
-        return residuals(free[None])[0]
+        return np.concatenate([residuals(free[None, columns])[0] for columns, residuals in blocks])
 
     if not np.isfinite(at(start)).all():
         return None
@@ -45,8 +56,8 @@ def fit_pair(target: PairTarget, form: Form) -> tuple[Floats, list[str]]:
     starts = list(objective.starts())
     hopeless = not form.can_split and len(target.gaps[0]) > 0
     for strictness in STRICTNESS[: 1 if hopeless else None]:
-        residuals = partial(objective, strictness=strictness)
-        found = filter(None, (minimize(residuals, start, form.limits) for start in starts))
+        whole = Block(np.arange(len(form.usual)), partial(objective, strictness=strictness))
+        found = filter(None, (minimize([whole], start, form.limits) for start in starts))
         minima = [free for _, free in sorted(found, key=lambda minimum: minimum[0])]
         starts = _distinct(minima) or starts
         for free in starts[:1] if minima else ():

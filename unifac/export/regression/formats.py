@@ -60,18 +60,23 @@ class Sheet(NamedTuple):
 
 def _comment(sentences: Iterable[str], mark: str) -> list[str]:
     """Lines of ASCII, with nothing that could end the comment, continue it or open a section."""
-    plain = (re.sub(r"[^A-Za-z0-9 _.,:=+*/()'-]", "?", sentence) for sentence in sentences)
+    plain = (re.sub(r"[^A-Za-z0-9 _.,:=+*/()'-]", "?", s.replace(";", ",")) for s in sentences)
     wrap = textwrap.TextWrapper(78, mark, mark + "  ", break_on_hyphens=False).wrap
     return [line for sentence in plain for line in wrap(sentence)]
 
 
 def _aspen_ids(compounds: Sequence[Compound]) -> list[str]:
-    """Distinct identifiers of at most eight letters and digits, each starting with a letter."""
+    """Distinct identifiers of at most eight characters, each starting with a letter.
+
+    A name that is too long, or like another, is cut and numbered, so that ethylene glycol cannot be
+    taken for ETHYLENE.
+    """
+    stems = [re.sub(r"[^A-Z0-9]", "", one.name.upper()).lstrip("0123456789") for one in compounds]
     ids: list[str] = []
-    for compound in compounds:
-        stem = re.sub(r"[^A-Z0-9]", "", compound.name.upper()).lstrip("0123456789") or "COMP"
-        endings = (str(number) if number > 1 else "" for number in count(1))
-        ids.append(next(one for end in endings if (one := stem[: 8 - len(end)] + end) not in ids))
+    for stem in stems:
+        numbered = (f"{stem[:5] or 'COMP'}-{number:02d}" for number in count(1))
+        whole = 0 < len(stem) <= 8 and stems.count(stem) == 1
+        ids.append(stem if whole else next(one for one in numbered if one not in ids))
     return ids
 
 

@@ -19,6 +19,8 @@ _BEYOND_WEIGHT, _IN_GAP_WEIGHT = 0.1, 0.005
 _LINE_WEIGHT, _LANDMARK_WEIGHT = 3.0, 1.0
 _LEANING = 2e-4
 """The residual, in ln gamma, of a free value that is one away from its usual value."""
+_ALPHA_LEANING = 0.02
+"""The same for alpha. One far from 0.3 gains little, and goes ill with pairs from elsewhere."""
 _NEGLIGIBLE = 1e-3
 """A constant residual, which ends the search once no gain could matter."""
 _STARTS = 3
@@ -85,7 +87,7 @@ class PairObjective:
 
     @property
     def _scales(self) -> Floats:
-        return np.where(self.form.usual == USUAL_ALPHA, 20.0, 1.0)
+        return np.where(self.form.usual == USUAL_ALPHA, _ALPHA_LEANING / _LEANING, 1.0)
 
     def starts(self) -> Floats:
         """Free values (S, F) in separate valleys of the error in the middle of the range."""

@@ -57,7 +57,7 @@ def regress(
     reached = [*stated, *(T for each in diagrams.values() for d in each.values() for T in d.T)]
     T_range = float(min(reached)), float(max(reached))
     form = Form.of(model, format, mix.compounds, sum(T_range) / 2)
-    pairs = {
+    pairs: dict[tuple[int, ...], PairTarget] = {
         pair: PairTarget(binary, temperatures(binary, T_range), diagrams[pair])
         for pair, binary in binaries.items()
     }
@@ -73,8 +73,7 @@ def regress(
     targets = Targets(form, pairs, triples)
     fits = {pair: fit_pair(target, form.among(pair)) for pair, target in pairs.items()}
     free = np.array([values for values, _ in fits.values()])
-    faults = {pair: found for pair, (_, found) in fits.items()} | targets.triple_faults(free)
-    free, faults = targets.mended(free, faults)
+    free, faults = targets.together(free, {pair: found for pair, (_, found) in fits.items()})
 
     parts = []
     for among, target in (pairs | {triple.rows: triple for triple in triples}).items():

@@ -83,7 +83,9 @@ def temperatures(binary: Mixture, T_range: tuple[float, float]) -> Floats:
     return np.unique(np.r_[even, middle - reach, middle + reach])
 
 
-def single_liquids(x1: Floats, count: int, gaps: tuple[NDArray[np.intp], Floats]) -> Floats:
+def single_liquids(
+    x1: Floats, count: int, gaps: tuple[NDArray[np.intp], Floats]
+) -> NDArray[np.bool_]:
     """Whether each x1 (X,) lies outside the `miscibility_gaps` at each of `count` temperatures."""
     single = np.ones((count, len(x1)), dtype=bool)
     for row, ends in zip(*gaps, strict=True):
@@ -93,8 +95,8 @@ def single_liquids(x1: Floats, count: int, gaps: tuple[NDArray[np.intp], Floats]
 
 def sizes_of(ln_gamma: Floats, boiling: Sequence[tuple[Floats, Floats]]) -> dict[str, float]:
     """The mean and largest deviations, from those in ln gamma and those in T and y of each cut."""
-    T, y = ([np.ravel(errors[k]) for errors in boiling] or [[np.nan]] for k in (0, 1))
-    sizes = {}
+    T, y = ([np.ravel(errors[k]) for errors in boiling] or [np.full(1, np.nan)] for k in (0, 1))
+    sizes: dict[str, float] = {}
     for name, values in ("ln_gamma", ln_gamma), ("T", np.concatenate(T)), ("y", np.concatenate(y)):
         sizes |= {name: float(np.abs(values).mean()), f"{name}_max": float(np.abs(values).max())}
     return sizes

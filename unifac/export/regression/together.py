@@ -1,6 +1,11 @@
-"""Three components at a time: what pairs that were fitted apart make of them, and mending that."""
+"""Three components at a time.
+
+Very different parameters fit a binary equally well, and differ by kelvins once a third component
+is added. So the pairs of a larger mixture are fitted again, together with its triples.
+"""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import combinations
@@ -13,7 +18,7 @@ from unifac.equilibrium.lle import split_feeds
 from unifac.equilibrium.model import ActivityModel
 from unifac.equilibrium.vle import Saturation
 from unifac.errors import UnifacError
-from unifac.export.regression.fitting import STRICTNESS, minimize
+from unifac.export.regression.fitting import STRICTNESS, Block, minimize
 from unifac.export.regression.form import Form
 from unifac.export.regression.objective import PairObjective
 from unifac.export.regression.target import (
@@ -28,9 +33,12 @@ from unifac.export.regression.target import (
 from unifac.mixture import Mixture
 from unifac.support.arrays import Floats
 
+Faults = dict[tuple[int, ...], list[str]]
+"""What a fit gets wrong, in words, by the rows of each pair and triple."""
+
 _LATTICE = np.array([(i, j - i, 9 - j) for i, j in combinations(range(1, 9), 2)]) / 9
-_WEIGHTS = (0.5, 2.0, 8.0)
-"""Of the states with three components against those of each pair, tried in turn."""
+_WEIGHTS = (0.7, 2.0, 8.0)
+"""Of a pair's triples against the pair itself. They are tried in turn while a triple is faulty."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,14 +86,22 @@ class TripleTarget:
         boiling = [boiling_errors(at, fitted, cut.vapor) for cut, at in self._boiling.items()]
         return sizes_of(theirs - ours, boiling)
 
-    def states(self) -> tuple[Floats, Floats, Floats]:
-        """T (S,), x (S, 3) and weights (S,) of the stable liquids and the azeotropes."""
+    def residuals(self, free: Floats, form: Form, weight: float) -> Floats:
+        """The weighted errors in ln gamma (P, R) of P sets of its pairs' free values (P, 3 F)."""
+        T, x, ln_gamma, weights = self._states
+        errors = form.liquid(free.reshape(len(free), 1, 3, -1)).ln_gamma(T, x) - ln_gamma
+        return (errors * weight * weights[:, None]).reshape(len(free), -1)
+
+    @cached_property
+    def _states(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """T (S,), x, ln gamma (S, 3) and weights (S,) of the stable liquids and the azeotropes."""
         T, phases, _ = self._liquids
         found = [one for each in self._azeotropes.values() for one in each]
         groups = [(T.repeat(phases.shape[1]), phases.reshape(-1, 3))]
         groups += [(np.full(len(one.phases), one.T), one.phases) for one in found]
         weights = [np.full(len(T), len(T) ** -0.5) for T, _ in groups]
-        return *map(np.concatenate, zip(*groups, strict=True)), np.concatenate(weights)
+        T, x = map(np.concatenate, zip(*groups, strict=True))
+        return T, x, self.mixture.liquid.ln_gamma(T, x), np.concatenate(weights)
 
 
 def _inner_azeotropes(model: ActivityModel, cut: Cut) -> list[Azeotrope]:
@@ -109,8 +125,7 @@ class Targets:
     def _places(self, rows: tuple[int, ...]) -> list[int]:
         return [list(self.pairs).index(pair) for pair in combinations(rows, 2)]
 
-    def triple_faults(self, free: Floats) -> dict[tuple[int, ...], list[str]]:
-        """What is wrong inside each triangle."""
+    def _triple_faults(self, free: Floats) -> Faults:
         return {
             triple.rows: triple.faults(
                 self.fitted(free, triple.rows, triple.mixture),
@@ -119,46 +134,44 @@ class Targets:
             for triple in self.triples
         }
 
-    def mended(
-        self, free: Floats, faults: dict[tuple[int, ...], list[str]]
-    ) -> tuple[Floats, dict[tuple[int, ...], list[str]]]:
-        """Refit the pairs of faulty triples together, if that leaves fewer faults in all."""
-        wrong = [triple for triple in self.triples if faults[triple.rows]]
-        if not wrong or not (self.form.can_split or all(not faults[p] for p in self.pairs)):
-            return free, faults
-        places = sorted({place for triple in wrong for place in self._places(triple.rows)})
-        pairs = [list(self.pairs)[place] for place in places]
-        objectives = [PairObjective(self.pairs[pair], self.form.among(pair)) for pair in pairs]
-        states = [(triple, *triple.states()) for triple in wrong]
-        wanted = [triple.mixture.liquid.ln_gamma(T, x) for triple, T, x, _ in states]
+    def together(self, free: Floats, faults: Faults) -> tuple[Floats, Faults]:
+        """Refit all pairs along with the triples. The pairs' own fits stay if they err less."""
+        trial, fits = free, []
+        for weight in _WEIGHTS if self.triples else ():
+            limits = np.tile(self.form.limits, len(free))
+            if found := minimize(self._blocks(weight), trial.ravel(), limits):
+                trial = found[1].reshape(free.shape)
+                with suppress(UnifacError):
+                    fits.append((trial, self._pair_faults(trial) | self._triple_faults(trial)))
+            if fits and (_count(fits[-1]) <= sum(map(len, faults.values()))):
+                return fits[-1]
+        return min([*fits, (free, faults | self._triple_faults(free))], key=_count)
 
-        def residuals(values: Floats, weight: float) -> Floats:
-            every = np.tile(free, (len(values), 1, 1))
-            every[:, places] = values.reshape(len(values), len(places), -1)
-            parts = [
-                of(every[:, k], STRICTNESS[1]) for of, k in zip(objectives, places, strict=True)
-            ]
-            for (triple, T, x, weights), ln_gamma in zip(states, wanted, strict=True):
-                liquid = self.form.among(triple.rows).liquid(
-                    every[:, None, self._places(triple.rows)]
-                )
-                errors = (liquid.ln_gamma(T, x) - ln_gamma) * weight * weights[:, None]
-                parts.append(errors.reshape(len(values), -1))
-            return np.concatenate(parts, axis=1)
+    def _pair_faults(self, free: Floats) -> Faults:
+        return {
+            pair: target.faults(self.fitted(free, pair, target.mixture))
+            for pair, target in self.pairs.items()
+        }
 
-        best, limits = (free, faults), np.tile(self.form.limits, len(places))
-        for weight in _WEIGHTS:
-            if found := minimize(partial(residuals, weight=weight), free[places].ravel(), limits):
-                trial = free.copy()
-                trial[places] = found[1].reshape(len(places), -1)
-                try:
-                    left = faults | self.triple_faults(trial)
-                    for pair in pairs:
-                        target = self.pairs[pair]
-                        left[pair] = target.faults(self.fitted(trial, pair, target.mixture))
-                except UnifacError:
-                    continue
-                best = min(best, (trial, left), key=lambda fit: sum(map(len, fit[1].values())))
-            if not any(best[1][triple.rows] for triple in wrong):
-                break
-        return best
+    def _blocks(self, weight: float) -> list[Block]:
+        columns = np.arange(len(self.pairs) * len(self.form.usual)).reshape(len(self.pairs), -1)
+        # Each pair is in as many triples as there are other components.
+        weight /= np.sqrt(3 * len(self.triples) / len(self.pairs))
+        return [
+            Block(own, partial(objective, strictness=STRICTNESS[1]))
+            for own, objective in zip(columns, self._objectives, strict=True)
+        ] + [
+            Block(
+                columns[self._places(triple.rows)].ravel(),
+                partial(triple.residuals, form=self.form.among(triple.rows), weight=weight),
+            )
+            for triple in self.triples
+        ]
+
+    @cached_property
+    def _objectives(self) -> list[PairObjective]:
+        return [PairObjective(target, self.form.among(pair)) for pair, target in self.pairs.items()]
+
+
+def _count(fit: tuple[Floats, Faults]) -> int:
+    return sum(map(len, fit[1].values()))
