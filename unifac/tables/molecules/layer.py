@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -21,7 +21,7 @@ from unifac.tables.molecules.prior import Prior, distances, noisy
 
 NEIGHBOURS = 160
 """Equations that a pair's covariance is conditioned on. More would narrow it only a little."""
-_MOLECULES_KEPT = 256
+_ARRAYS_KEPT = 16
 
 
 class Records(NamedTuple):
@@ -52,7 +52,7 @@ class Layer:
     names: NDArray[np.str_]
     records: Records
     facts: Mapping[str, Any]
-    _kernels: dict[str, Floats] = field(default_factory=dict, init=False, repr=False)
+    _arrays: dict[Hashable, Floats] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def field(self) -> Field:
@@ -93,8 +93,12 @@ class Layer:
 
     def closeness(self, pair: Pairs) -> Floats:
         """How like a single pair each pair of the design is (Q,), from 0 to 1."""
-        one, other = map(self.field.closeness, self._correlations(pair).swapaxes(0, 1))
-        return np.maximum(one, other)
+
+        def closer_way() -> Floats:
+            one, other = map(self.field.closeness, self._correlations(pair).swapaxes(0, 1))
+            return np.maximum(one, other)
+
+        return self._recent(("closeness", *pair.molecules.keys[pair.ends[0]].tolist()), closer_way)
 
     def neighbours(self, pairs: Pairs, count: int) -> Indices:
         """The `count` equations of the design that say most about some pairs."""
@@ -112,8 +116,20 @@ class Layer:
         return np.asarray(left + left.T) / 2
 
     @cached_property
+    def binary_records(self) -> tuple[NDArray[np.bool_], Indices]:
+        """Which records (R,) are of the pair alone, and the rows of the pairs that have any."""
+        alone = ~np.isin(self.records.kind, ["lle_ternary", "vle_ternary"])
+        return alone, np.unique(self.records.pair[alone])
+
+    @cached_property
     def _loads(self) -> Floats:
         return self.field.loads(self.weights)
+
+    @cached_property
+    def _views(self) -> Indices:
+        """The places (2, Q, 2) of each pair's solutes and solvents in kernels (2 M,)."""
+        ends = self.design.pairs.ends
+        return np.stack([ends, ends[:, ::-1] + len(self.names)])
 
     @cached_property
     def _partners(self) -> Indices:
@@ -121,18 +137,35 @@ class Layer:
 
     def _correlations(self, pair: Pairs) -> Floats:
         """`Field.correlations` (C, 2, Q, 2) with each end of a single pair as the solute."""
-        one, other = (self._kernels_of(pair, end) for end in pair.ends[0])
-        ways = ((one[:, 0], other[:, 1]), (other[:, 0], one[:, 1]))
-        return np.stack([self.field.correlations(*way) for way in ways], axis=1)
+
+        def product() -> Floats:
+            one, other = (self._by_pair(pair, end) for end in pair.ends[0])
+            result = np.empty_like(one)
+            for k, (solute, solvent) in enumerate(((one, other), (other, one))):
+                np.multiply(solute[:, 0], solvent[:, 1], out=result[:, k])
+            return result
+
+        return self._recent(tuple(pair.molecules.keys[pair.ends[0]].tolist()), product)
+
+    def _by_pair(self, pair: Pairs, end: int) -> Floats:
+        """K (C, 2, Q, 2) of one molecule with the solute and the solvent of each measured pair."""
+
+        def spread() -> Floats:
+            kernels = self._kernels_of(pair, end)
+            return np.asarray(kernels.reshape(len(kernels), -1).take(self._views, axis=1))
+
+        return self._recent(str(pair.molecules.keys[end]), spread)
+
+    def _recent(self, key: Hashable, make: Callable[[], Floats]) -> Floats:
+        """A large array, of which the last few are kept: a screening needs each several times."""
+        found = self._arrays.pop(key, None)
+        self._arrays[key] = found = make() if found is None else found
+        for old in list(self._arrays)[:-_ARRAYS_KEPT]:
+            self._arrays.pop(old, None)
+        return found
 
     def _kernels_of(self, pair: Pairs, end: int) -> Floats:
         """K (C, 2, M) of one molecule with those of the design."""
-        key = str(pair.molecules.keys[end])
-        if (found := self._kernels.get(key)) is None:
-            if len(self._kernels) > _MOLECULES_KEPT:
-                self._kernels.clear()
-            place = self.prior.places(pair.molecules.take(np.array([end])))
-            same = np.arange(len(self.names)) == self.rows.get(key, -1)
-            found = self.prior.kernels(distances(place, self.field.places), same)[:, :, 0]
-            self._kernels[key] = found
-        return found
+        place = self.prior.places(pair.molecules.take(np.array([end])))
+        same = np.arange(len(self.names)) == self.rows.get(str(pair.molecules.keys[end]), -1)
+        return self.prior.kernels(distances(place, self.field.places), same)[:, :, 0]

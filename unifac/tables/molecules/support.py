@@ -18,8 +18,8 @@ def evidence_of(layer: Layer, pair: Pairs, one: Compound, other: Compound) -> Ev
     """
     found = Evidence(one.name, other.name, approximate=one.approximate or other.approximate)
     records, place = layer.records, layer.place(pair)
-    is_binary = ~np.isin(records.kind, ["lle_ternary", "vle_ternary"])
-    own = records.pair == place
+    is_binary, candidates = layer.binary_records
+    own = records.pair == (-1 if place is None else place)
     if (measured := bool((own & is_binary).any())) or own.any():
         rows = np.flatnonzero(own & is_binary if measured else own)
         rows = rows[np.argsort(-records.points[rows], kind="stable")]
@@ -33,8 +33,9 @@ def evidence_of(layer: Layer, pair: Pairs, one: Compound, other: Compound) -> Ev
         )
     if measured:
         return found
-    closeness, candidates = layer.closeness(pair), np.unique(records.pair[is_binary])
-    best = candidates[np.argsort(-closeness[candidates], kind="stable")[:_SIMILAR]]
+    closeness, count = layer.closeness(pair), min(_SIMILAR, len(candidates))
+    best = np.sort(candidates[np.argpartition(-closeness[candidates], count - 1)[:count]])
+    best = best[np.argsort(-closeness[best], kind="stable")]
     names = layer.names[layer.design.pairs.ends[best]]
     return found._replace(
         similar=tuple(" + ".join(sorted(couple)) for couple in names.tolist()),
