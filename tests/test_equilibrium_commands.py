@@ -75,7 +75,7 @@ def test_a_ternary_has_bubble_and_dew_points_with_a_flash_between_them(cli):
         ("vle ethanol water --p 1bar --z 0.5", "both --T and --p"),
         ("vle ethanol water --p 1bar --x 0.5 --y 0.5", "only one of"),
         ("vle ethanol water --p 1bar --x 0.5 0.6", "sum to 1"),
-        ("vle ethanol water --p 1bar --x nan", "NaN"),
+        ("vle ethanol water --p 1bar --x nan", "not a mole fraction"),
         ("vle ethanol water --p 1bar --x 0.2 0.3 0.5", "each of the 2"),
         ("vle ethanol water --p 1bar --points 0", "whole number"),
         ("vle ethanol water --p 1bar --plot a.docx", "picture format"),
@@ -206,7 +206,7 @@ def test_the_shares_of_liquids_by_mass_close_the_balance(cli):
 
 def test_a_plot_takes_the_units_and_supplies_what_a_file_lacks(cli, tmp_path):
     data, target = tmp_path / "bare.csv", tmp_path / "txy.svg"
-    data.write_text("x,y,T/K\n0.1,0.42,360.8\n0.5,0.78,346.3\n")
+    data.write_text("x1,y1,T\n0.1,0.42,87.7\n0.4,0.73,75.3\n0.8,0.915,67.6\n")
     arguments = "vle", "methanol", "water", "--p", "1atm", "--units", "C,bar,mass", *PUBLIC
     assert cli(*arguments, "--data", data, "--plot", target).status == 0
     for words in "measured vapour", "T / °C", "mass fraction of methanol", "1.01325 bar":
@@ -235,3 +235,36 @@ def test_a_result_uses_the_whole_liquid_of_any_table(cli, table):
     x = np.array(cli("lle", *mix.names, "--table", table, "--json").json()["phases"])
     activities = x * mix.gamma(298.15, x)
     assert activities[0] == pytest.approx(activities[1])
+
+
+@pytest.mark.parametrize(
+    ("line", "told"),
+    [
+        ("vle THF water --p 1atm --points 11", "azeotrope"),
+        ("lle 2-propanol water", "measurements show one liquid here, not 2 liquids"),
+        ("regress THF water --p 1atm", "for tetrahydrofuran + water, "),
+        ("residue THF water ethanol --p 1atm --x 0.2 0.2", "tetrahydrofuran + water"),
+        ("screen water --against ethanol --T 78C --top 1", "dimethyl carbonate"),
+        ("solubility 65-85-0 DMSO", "hybrid dissolves a mole fraction of"),
+        ("excess ethanol water --x 0.15", "hybrid gives an hE of -"),
+    ],
+)
+def test_a_contradicted_default_says_so_in_one_line(cli, line, told):
+    run = cli(*line.split(), "--json")
+    (note,) = [text for text in run.err.splitlines() if text.startswith("note: ")]
+    assert told in note and "--table hybrid" in note and run.json()["table"] == "filled"
+
+
+@pytest.mark.parametrize(
+    "line", ["vle hexane heptane --p 1atm --x 0.5", "lle 2-propanol water --table public"]
+)
+def test_no_second_opinion_comes_without_a_contradiction_or_for_a_chosen_table(cli, line):
+    run = cli(*line.split())
+    assert (run.status, run.err) == (0, "")
+
+
+@pytest.mark.parametrize("line", ["vle --p 1atm --x 0.5", "lle", "excess", "regress --T 300"])
+def test_hybrid_says_what_each_pair_rests_on(cli, line):
+    command, *options = line.split()
+    run = cli(command, "ethanol", "water", *options, "--table", "hybrid")
+    assert "ethanol + water: measured" in run.out and "note: " not in run.err

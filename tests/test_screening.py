@@ -331,3 +331,31 @@ def test_a_solvents_name_stays_text(cli, tmp_path):
     assert cli(*arguments, "--out", tmp_path / "out.csv").status == 2
     html = screen("water", solvents=tmp_path / "list.csv", table="public")._repr_html_()
     assert "&lt;i&gt;" in html and "<i>" not in html
+
+
+def test_hybrid_dries_ethanol_with_a_glycol_and_says_what_that_rests_on(cli):
+    line = "screen water --against ethanol --T 78C --table hybrid --top 8 --json"
+    rows = {row["solvent"]: row for row in cli(*line.split()).json()["solvents"]}
+    glycol = rows["ethylene glycol"]
+    assert glycol["selectivity_low"] > 1 and glycol["azeotropes"] == []
+    assert [one["measured"] for one in glycol["evidence"]] == [True, True]
+
+
+@pytest.mark.parametrize("table", ["hybrid", "dortmund-filled", "dortmund-refit"])
+def test_a_short_list_has_the_intervals_of_the_whole_ranking(table):
+    solvents = ["octane", "DMF", "thiophene", "acetonitrile"]
+    whole, short = (
+        screen("benzene", "hexane", solvents=solvents, table=table, top=top) for top in (None, 2)
+    )
+    assert short.to_frame()[:2].equals(whole.to_frame()[:2])
+    assert whole.rows[-1]["solvent"] == short.rows[-1]["solvent"] == "octane"
+    assert whole.rows[-1]["selectivity_low"] > 0 and np.isnan(short.rows[-1]["selectivity_low"])
+
+
+def test_the_azeotropes_of_an_entrainer_follow_the_vapour(cli, tmp_path):
+    (path := tmp_path / "acid.txt").write_text("formic acid\n")
+    line = "screen", "water", "--against", "acetone", "--solvents", path, "--table", "public"
+    for vapor, kind in ("dimers", "maximum"), ("ideal", "minimum"):
+        (row,) = cli(*line, "--vapor", vapor, "--json").json()["solvents"]
+        assert row["azeotropes"][0]["kind"].startswith(kind)
+    assert "unknown vapour" in cli(*line, "--vapor", "real").err

@@ -117,9 +117,10 @@ def test_a_measurement_narrows_the_interval_in_its_own_solvent():
 
 
 def test_a_drug_runs_from_its_name(cli):
-    result = cli(
-        "solubility", "paracetamol", "ethanol", "water", "--table", "hybrid", "--json"
-    ).json()
+    assert cli("solubility", "paracetamol", "water", "--table", "filled").status == 2
+    run = cli("solubility", "paracetamol", "ethanol", "water", "--json")
+    result = run.json()
+    assert result["table"] == "hybrid" and "so the table hybrid is used" in run.err
     x = result["by_composition"]["x"]
     low, high = result["interval"]["x"]
     assert 0 < low < result["x"] == pytest.approx(x[5])

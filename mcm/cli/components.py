@@ -99,8 +99,13 @@ def build_mixture(
     groups: Sequence[str] | None = None,
     antoine: Sequence[str] | None = None,
 ) -> Mixture:
-    """The mixture that a command's arguments describe. It warns of gaps that are set to zero."""
-    mixture = Mixture(build_compounds(components, groups, antoine), table)
+    """The mixture that a command's arguments describe."""
+    return mixture_of(build_compounds(components, groups, antoine), table)
+
+
+def mixture_of(compounds: Sequence[Compound], table: TableLike) -> Mixture:
+    """Their mixture. It warns of gaps that are set to zero."""
+    mixture = Mixture(compounds, table)
     if zeros := _labels(mixture, mixture.zeroed_pairs):
         warnings.warn(
             f"table {mixture.table.name!r} sets the unpublished pair {zeros} to zero, which is no "

@@ -30,7 +30,12 @@ def evidence_of(mixture: Mixture) -> list[Evidence]:
 
 def evidence_json(mixture: Mixture) -> list[dict[str, Any]]:
     """The same, as the rows of `Mixture.evidence`."""
-    return [found._asdict() | {"basis": str(found)} for found in evidence_of(mixture)]
+    return evidence_rows(evidence_of(mixture))
+
+
+def evidence_rows(evidence: Sequence[Evidence]) -> list[dict[str, Any]]:
+    """Each with its fields, and in words as `basis`."""
+    return [found._asdict() | {"basis": str(found)} for found in evidence]
 
 
 def tell_contradiction(mixtures: Sequence[Mixture], ask: Callable[[], str | None]) -> None:

@@ -5,6 +5,7 @@ from math import isnan
 from typing import Any, NamedTuple
 
 from mcm.cli.components import compound_json, print_compounds
+from mcm.cli.evidence import evidence_rows
 from mcm.cli.output import print_table, rounded
 from mcm.cli.solids import crystal_json, crystal_text
 from unifac.compounds import Compound
@@ -30,8 +31,12 @@ class Entrainers(NamedTuple):
 
 def ranking_json(result: Screening, top: int | None, entrainers: Entrainers) -> dict[str, Any]:
     """Every figure. `azeotropes` is null where they were not sought, or cannot be known."""
-    ranked = zip(result.rows[:top], result.solvents, strict=False)
-    rows = [row | {"compound": compound_json(solvent)} for row, solvent in ranked]
+    rows = [
+        row | {"compound": compound_json(solvent), "evidence": evidence_rows(evidence)}
+        for row, solvent, evidence in zip(
+            result.rows[:top], result.solvents, result.evidence, strict=False
+        )
+    ]
     fields = {
         "solute": compound_json(result.solute),
         "against": result.against and compound_json(result.against),
@@ -111,6 +116,8 @@ def print_ranking(result: Screening, top: int, entrainers: Entrainers, units: Un
         print(f"Predicted pairs: {', '.join(labels)}.")
     if top < len(result.rows):
         print(f"Shown: {top} of {len(result.rows)} solvents; --top or --out gives more.")
+    if evidence := [one for each in result.evidence[:top] for one in each]:
+        print("\nWhat the figures rest on", *evidence, sep="\n  ")
     if result.against:
         print(f"\nNew azeotropes at {units.p_text(entrainers.p)}, in {units.basis} fractions")
     for solvent, found in zip(result.solvents, entrainers.azeotropes, strict=False):
@@ -118,14 +125,14 @@ def print_ranking(result: Screening, top: int, entrainers: Entrainers, units: Un
             print(f"  {solvent.name}: unknown, as {found}")
         else:
             texts = [_azeotrope(one, [*solutes, solvent], units) for one in found]
-            print(f"  {solvent.name}: " + ("\n    ".join(["", *texts]) if texts else "none"))
+            print(f"  {solvent.name}:" + ("\n    ".join(["", *texts]) if texts else " none"))
     _print_skipped(result)
 
 
 def _azeotrope(found: Azeotrope, compounds: list[Compound], units: Units) -> str:
     shares = zip(compounds, units.fractions(found.x, compounds), strict=True)
     parts = " + ".join(f"{share:.3g} {one.name}" for one, share in shares if share > 0)
-    return f"{units.T_text(found.T)}: {parts} ({found.kind})"
+    return f"{units.T_text(found.T)}: {parts}, {found.kind}"
 
 
 def _print_skipped(result: Screening) -> None:

@@ -1,12 +1,15 @@
 """What `mcm solubility` and `mcm screen --solid` share: the options that describe a solid."""
 
+import sys
 from typing import Annotated, Any
 
 import typer
 
+from mcm.cli.options import TABLE_HELP, TABLE_VARIABLE
 from unifac.compounds import Compound, identify_compound
 from unifac.equilibrium.solids.crystal import Crystal, Measured
-from unifac.errors import InputError
+from unifac.errors import CompoundError, InputError, MissingParameterError
+from unifac.mixture import Mixture
 from unifac.support.numerals import parse_number, split_quantity
 from unifac.support.units import (
     Units,
@@ -15,6 +18,7 @@ from unifac.support.units import (
     parse_quantity,
     parse_temperature,
 )
+from unifac.tables import DEFAULT_TABLE
 
 _JOULES = {"kJ/mol": 1e3, "J/mol": 1.0, "kcal/mol": 4184.0, "cal/mol": 4.184}
 _PER_SOLVENT_MASS = {"g/100g": 1e-2, "g/kg": 1e-3, "mg/g": 1e-3, "g/g": 1.0, "mg/kg": 1e-6}
@@ -33,6 +37,30 @@ MeasuredSolubility = Annotated[
     tuple[str, str, str] | None,
     typer.Option("--measured", metavar="SOLVENT T VALUE", help=_MEASURED_HELP),
 ]
+SolidTable = Annotated[
+    str | None,
+    typer.Option(
+        "--table",
+        help=f"{TABLE_HELP} [default: filled, or hybrid for a solid that no subgroups build]",
+        envvar=TABLE_VARIABLE,
+    ),
+]
+
+
+def table_for(solid: Compound, named: str | None) -> str:
+    """The table that was named, or else the default if it can describe this solid."""
+    if named:
+        return named
+    try:
+        Mixture([solid], DEFAULT_TABLE)
+    except (CompoundError, MissingParameterError):
+        print(
+            f"note: the default table {DEFAULT_TABLE} cannot describe {solid.name}, so the table "
+            "hybrid is used",
+            file=sys.stderr,
+        )
+        return "hybrid"
+    return DEFAULT_TABLE
 
 
 def melting_data(

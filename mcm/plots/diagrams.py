@@ -32,6 +32,8 @@ from unifac.support.units import DEFAULT_UNITS, Units, parse_units
 _TRACE = 0.01
 """A solubility below this needs a logarithmic axis to be seen."""
 
+_AZEOTROPE: dict[str, Any] = {"marker": "D", "ls": "", "ms": 7.5, "mec": "white", "zorder": 4}
+
 
 @dataclass(frozen=True)
 class _Sheet:
@@ -92,6 +94,8 @@ def vle_diagram(
         draw_points(axes, points, sheet.x(points.y1), height, "measured vapour", hollow=True)
     for style, curve in ("-", "bubble curve"), ("--", "dew curve"):
         axes.plot([], [], style, color="0.3", label=curve)
+    if any(diagram.azeotropes for diagram in diagrams):
+        axes.plot([], [], **_AZEOTROPE, mfc="0.3", label="azeotrope")
     if any(diagram.gaps for diagram in diagrams):
         _draw_gaps(sheet, diagrams)
     axes.set_xlim(0, 1)
@@ -109,7 +113,7 @@ def _draw_curves(
     axes.plot(x, height, label=label, **pen)
     axes.plot(y, height, dashes=tuple(np.array([6.0, 3.0]) / pen["linewidth"]), **pen)
     for found in diagram.azeotropes:
-        axes.plot(sheet.x(found.x[0]), sheet.y(getattr(found, name)), "D", color=color, ms=5)
+        axes.plot(sheet.x(found.x[0]), sheet.y(getattr(found, name)), **_AZEOTROPE, mfc=color)
     if has_intervals(diagram.mixture):
         for at, bounds in (x, diagram.interval(level)[name]), (y, diagram.dew_interval(level)):
             axes.fill_between(at, *sheet.y(bounds), color=color, **BAND)

@@ -45,8 +45,8 @@ def solubility_plot(
     curve = solutions(mixture, result.crystal, T, solvent)
     label = literal(label if len(solvents) > 1 else solvents[0].name)
     _draw_curve(axes, units.temperature(T), curve, f"in {label}", COLORS[0], level, units)
-    points = _measured(mixture.compounds[0], solvents[0]) if len(solvents) == 1 else []
-    if len(points) and len(points := points[points.T_K.between(T[0], T[-1])]):
+    points = _measured(mixture.compounds[0], solvents[0])
+    if len(solvents) == 1 and len(points := points[points.T_K.between(T[0], T[-1])]):
         x = np.column_stack([points.x1, 1 - points.x1])
         w = units.fractions(x, mixture.compounds)
         height = 100 * w[:, 0] / w[:, 1] if units.mass else x[:, 0]

@@ -25,6 +25,7 @@ from unifac.support.units import DEFAULT_UNITS, Units, parse_units
 
 _CORNERS = np.array([[0.5, 0.75**0.5], [0.0, 0.0], [1.0, 0.0]])
 _TIE_LINES_APART = 0.06
+_LABEL_OUTLINE = np.array([[-1, -1], [-1, 1], [0, 0], [1, -1], [1, 1]]) * [0.056, 0.022]
 _POINTS = {
     "unstable node": ("o", "white", "unstable node (curves start)"),
     "stable node": ("o", "black", "stable node (curves end)"),
@@ -153,15 +154,18 @@ def residue_diagram(
     for kind, (marker, face, label) in _POINTS.items():
         if places := [x for x, stability in singular if stability == kind]:
             triangle.plot(places, marker, color="black", mfc=face, ms=8, label=label, zorder=6)
+    marks = np.repeat([*np.eye(3), *(one.x for one in found.azeotropes)], 30, axis=0)
+    lines = [curve.x for curve in [*found.curves, *found.boundaries * 3]]
+    taken = triangle.at(np.vstack([marks, *lines])).T
     for one in found.azeotropes:
         place, words = triangle.at(one.x), units.T_text(one.T)
         if mixture.has_intervals:
             words += "\n[{:z.1f}, {:z.1f}]".format(
                 *map(units.temperature, one.interval(level)["T"])
             )
-        inwards = _CORNERS.mean(axis=0) + np.array([1e-3, 0]) - place
-        beside = place + 0.095 * inwards / np.linalg.norm(inwards)
-        axes.annotate(words, tuple(place), beside, **_LABEL)
+        beside = _free_place(place, taken)
+        taken = np.vstack([taken, np.tile(beside + _LABEL_OUTLINE, (20, 1))])
+        axes.annotate(words, tuple(place), tuple(beside), **_LABEL)
     remark = f"Table {mixture.table.name}."
     if mixture.has_intervals and found.azeotropes:
         remark += f" Brackets hold {100 * level:g} % intervals."
@@ -169,9 +173,25 @@ def residue_diagram(
     return cast("Figure", axes.figure)
 
 
+def _free_place(near: Floats, taken: Floats) -> Floats:
+    """A place (2,) for a label inside the triangle, where it hides the fewest points (m, 2)."""
+    turns = np.exp(2j * np.pi * np.arange(24) / 24)
+    steps = np.outer([0.085, 0.11, 0.14], turns).ravel()
+    places = near + np.column_stack([steps.real, steps.imag])
+    hidden = (np.abs(places[:, None] - taken) < 1.1 * _LABEL_OUTLINE.max(axis=0)).all(axis=2)
+    outside = _fractions(places[:, None] + _LABEL_OUTLINE).min(axis=(1, 2)) < 0
+    return np.asarray(places[(hidden.sum(axis=1) + 40 * np.abs(steps) + 1e4 * outside).argmin()])
+
+
+def _fractions(places: Floats) -> Floats:
+    """The fractions (..., 3) that are drawn at places (..., 2)."""
+    inverse = np.linalg.inv(np.c_[_CORNERS, np.ones(3)])
+    return np.asarray(places @ inverse[:2] + inverse[2])
+
+
 def _draw_arrow(axes: Axes, path: Floats, pen: dict[str, Any]) -> None:
     """An arrowhead where the path (m, 2) is furthest from its ends and from the edges."""
-    edges = np.linalg.solve(np.c_[_CORNERS, np.ones(3)].T, np.c_[path, np.ones(len(path))].T)
+    edges = _fractions(path).T
     ends = np.linalg.norm(path[:, None] - path[[0, -1]], axis=2).min(axis=1)
     middle = min(int((ends * np.sqrt(edges.min(axis=0).clip(0) + 0.01)).argmax()), len(path) - 2)
     arrow = {"arrowstyle": "-|>", "mutation_scale": 11 + 2 * pen["lw"], "shrinkA": 0, "shrinkB": 0}

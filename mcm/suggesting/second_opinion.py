@@ -25,14 +25,15 @@ _BEYOND_PURE = 0.02
 _NEAR_K = 5.0
 
 
-def _with_hybrid(mixture: Mixture) -> Mixture | None:
+def with_hybrid(mixture: Mixture) -> Mixture | None:
+    """The same compounds under `hybrid`, unless it knows no more of them than their groups."""
     other = Mixture(mixture.compounds, "hybrid")
     return other if other.liquid.corrections else None
 
 
 def about_gamma(mixture: Mixture, T: float, x: ArrayLike) -> str | None:
     """On the activity coefficients at T in K and x (n,)."""
-    if (other := _with_hybrid(mixture)) is None:
+    if (other := with_hybrid(mixture)) is None:
         return None
     own, (low, high) = mixture.ln_gamma(T, x), other.ln_gamma_interval(T, x)
     beyond = np.maximum(low - own, own - high)
@@ -48,7 +49,7 @@ def about_result(
 ) -> str | None:
     """On a diagram, a bubble or dew point, a flash or a liquid split."""
     mixture = result.mixture
-    if not isinstance(mixture, Mixture) or (other := _with_hybrid(mixture)) is None:
+    if not isinstance(mixture, Mixture) or (other := with_hybrid(mixture)) is None:
         return None
     if isinstance(result, LiquidSplit):
         return _about_split(result, other)

@@ -5,11 +5,12 @@ from numpy.typing import ArrayLike
 
 from unifac.equilibrium.model import ActivityModel, composition, ln_gamma_of, overflow
 from unifac.equilibrium.result import MODELS, Bounds, Scatter, model_count
+from unifac.mixture import Mixture
 from unifac.models.vapor import GAS_CONSTANT as GAS_CONSTANT
 from unifac.support.arrays import Floats, as_level, as_positive, state_shape
 
-ENTHALPY_ERRORS = {"original": (0.75, 0.95), "dortmund": (0.3, 1.0)}
-"""By scheme, the sizes of the `enthalpy_causes`, from `benchmarks/excess_enthalpy.py`."""
+ENTHALPY_ERRORS = {"original": (0.75, 0.95), "dortmund": (0.3, 1.0), "hybrid": (0.1, 1.0)}
+"""By `enthalpy_family`, the sizes of `enthalpy_causes`, from `benchmarks/excess_enthalpy.py`."""
 
 ENTHALPY_DEGREES = 3
 """Of Student's t, which the errors follow."""
@@ -37,7 +38,8 @@ def excess_gibbs_interval(
 ) -> Bounds:
     """(low, high) of `excess_gibbs` among the plausible models."""
     centre, level = excess_gibbs(mix, T, x), as_level(level)
-    return _gibbs_scatter(mix, T, x, model_count(level)).bounds(np.asarray, centre, level)
+    scatter = Scatter.of(mix, lambda model: excess_gibbs(model, T, x), model_count(level))
+    return scatter.bounds(np.asarray, centre, level)
 
 
 def excess_enthalpy_interval(
@@ -47,25 +49,28 @@ def excess_enthalpy_interval(
     from scipy.special import stdtrit
 
     centre, level = excess_enthalpy(mix, T, x), as_level(level)
-    scheme = getattr(getattr(mix, "table", None), "scheme", None)
-    sizes = ENTHALPY_ERRORS[scheme.name if scheme else "original"]
+    sizes = ENTHALPY_ERRORS[enthalpy_family(mix)]
     scale = np.linalg.norm(enthalpy_causes(mix, T, x) * sizes, axis=-1)
     margin = scale * stdtrit(ENTHALPY_DEGREES, (1 + level) / 2)
     return centre - margin, centre + margin
 
 
+def enthalpy_family(mix: ActivityModel) -> str:
+    """ "hybrid" if a layer of molecules corrects the mixture, or else the name of its scheme."""
+    if not isinstance(mix, Mixture):
+        return "original"
+    return "hybrid" if mix.liquid.corrections else mix.table.scheme.name
+
+
 def enthalpy_causes(mix: ActivityModel, T: ArrayLike, x: ArrayLike) -> Floats:
-    """What the error of hE grows with (..., 2): hE itself, and the plausible models' spread in gE.
+    """What the error of hE grows with (..., 2): hE itself, and the plausible models' spread.
 
-    Their spread in hE will not do: it is calibrated on gamma and p, and holds a tenth of the
-    measured enthalpies.
+    For groups alone it is their spread in gE. That in hE will not do: it is calibrated on gamma and
+    p, and holds a tenth of the measured enthalpies.
     """
-    spread = np.std(_gibbs_scatter(mix, T, x, MODELS).solutions, axis=0)
-    return np.stack([np.abs(excess_enthalpy(mix, T, x)), spread], axis=-1)
-
-
-def _gibbs_scatter(mix: ActivityModel, T: ArrayLike, x: ArrayLike, count: int) -> Scatter[Floats]:
-    return Scatter.of(mix, lambda model: excess_gibbs(model, T, x), count)
+    quantity = excess_enthalpy if enthalpy_family(mix) == "hybrid" else excess_gibbs
+    scatter = Scatter.of(mix, lambda model: quantity(model, T, x), MODELS)
+    return np.stack([np.abs(excess_enthalpy(mix, T, x)), np.std(scatter.solutions, axis=0)], -1)
 
 
 @np.errstate(all="ignore")

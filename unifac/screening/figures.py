@@ -45,7 +45,7 @@ def solvent_figures(
                 values = np.exp(weights @ ln_gamma + np.array([0, -margin, margin]))
             figures |= zip((name, f"{name}_low", f"{name}_high"), values.tolist(), strict=True)
     if len(solutes) == 2:
-        figures |= _miscibility(binaries[1], T)
+        figures |= _miscibility(binaries[1], T, level is not None)
     predicted = {pair for binary in binaries for pair in binary.predicted_pairs}
     return figures | pure_solvent(solvent, T) | {"predicted_pairs": sorted(predicted)}
 
@@ -57,9 +57,11 @@ def _squared_margins(
     if level is None:
         return np.full((len(binaries), len(binaries)), np.nan)
     joint = _joint_margins(binaries, T, level) if len(binaries) == 2 else None
-    if joint is not None and not getattr(binaries[0].table.uncertainty, "anchors", None):
+    table = binaries[0].table
+    anchors = getattr(table.uncertainty, "anchors", None)
+    if joint is not None and not (table.has_molecules or anchors):
         return joint
-    # Only a binary's own interval knows of the measurements that a table was updated with.
+    # Only a binary's own interval knows how well that pair was measured.
     highs = [binary.ln_gamma_interval(T, _DILUTE, level)[1][0] for binary in binaries]
     margins = np.array(highs) - ln_gamma
     if joint is None:
@@ -82,9 +84,9 @@ def _joint_margins(binaries: list[Mixture], T: float, level: float) -> Floats | 
     return np.array([[one, shared], [shared, other]])
 
 
-def _miscibility(binary: Mixture, T: float) -> dict[str, Any]:
+def _miscibility(binary: Mixture, T: float, uncertain: bool) -> dict[str, Any]:
     """A measurement's verdict wins over the table's."""
-    splits, probability = predicted_split(binary, T)
+    splits, probability = predicted_split(binary, T, uncertain)
     measured = measured_split(binary.compounds[0].inchikey, binary.compounds[1].inchikey, T)
     return {
         "immiscible": measured.splits if measured else splits,

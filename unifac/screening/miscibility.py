@@ -39,15 +39,16 @@ class _Liquid(NamedTuple):
     source: str
 
 
-def predicted_split(binary: Mixture, T: float) -> tuple[bool, float]:
+def predicted_split(binary: Mixture, T: float, uncertain: bool = True) -> tuple[bool, float]:
     """Whether the table splits a binary at T in K, and the probability that it really splits.
 
     A liquid splits where its Gibbs energy is not convex. An error d in gE / RT, of the simplest
-    shape, lowers the curvature by 2 d. The probability is NaN if the table has no intervals.
+    shape, lowers the curvature by 2 d. The probability is NaN if the table has no intervals, or
+    unless it is taken as `uncertain`.
     """
     curvature = binary_curvature(binary.liquid.ln_gamma, np.array([T]), _LOGITS)[0]
     splits = bool(curvature.min() < 0)
-    if (uncertainty := binary.liquid.uncertainty) is None:
+    if not uncertain or (uncertainty := binary.liquid.uncertainty) is None:
         return splits, np.nan
     from scipy.special import stdtr, stdtrit
 

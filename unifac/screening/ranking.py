@@ -27,7 +27,9 @@ from unifac.screening.solvents import Entry, solvent_entries
 from unifac.support.arrays import as_level, as_positive
 from unifac.support.files import PathLike
 from unifac.tables import DEFAULT_TABLE, TableLike, load_table
+from unifac.tables.evidence import Evidence
 
+_Candidate = tuple[Compound, dict[str, Any], list[Evidence]]
 _LIQUID, _SEPARATING, _SOLID, _COOLING = (
     ("gamma", "capacity"),
     ("selectivity", "performance"),
@@ -52,6 +54,7 @@ def screen(
     Tm: float | None = None,
     Hfus: float | None = None,
     measured: Measured | None = None,
+    top: int | None = None,
 ) -> Screening:
     """Rank solvents for dissolving `solute`, or for taking it away from `against`, at T in K.
 
@@ -62,6 +65,8 @@ def screen(
 
     A `solid` is ranked by its "solubility", or on cooling to `cool_to` in K by "yield" (then the
     default) or "crop". `Tm`, `Hfus` and `measured` are those of `solubility`.
+
+    With `top`, only so many of the best get intervals and evidence, which is quicker.
     """
     if solid and against is not None:
         raise InputError("a solid is screened alone: leave out --against or --solid")
@@ -70,6 +75,8 @@ def screen(
     if immiscible and against is None:
         raise InputError(f"immiscibility needs {_SECOND_COMPOUND}")
     by, level = _criterion(by, against is not None, solid, cool_to is not None), as_level(level)
+    if top is not None and not (isinstance(top, int) and top > 0):
+        raise InputError(f"top must be a whole number above zero, not {top!r}")
     if as_positive(T, "T", "K").ndim:
         raise InputError("a screening is at one temperature; call it once for each")
     T, loaded = float(T), load_table(table)
@@ -87,7 +94,12 @@ def screen(
         span = _cooling(T, cool_to, solutes[0], crystal)
         figures_of = partial(solid_figures, solid=solutes[0], crystal=crystal, T=span)
 
-    ranked: list[tuple[Compound, dict[str, Any]]] = []
+    def assess(solvent: Compound, fully: bool) -> _Candidate:
+        figures = figures_of(solvent, table=loaded, level=interval_level if fully else None)
+        pairs = solutes if fully and loaded.has_molecules else []
+        return solvent, figures, [loaded.evidence(one, solvent) for one in pairs]
+
+    ranked: list[_Candidate] = []
     skipped: list[Skipped] = []
     for entry in solvent_entries(solvents):
         try:
@@ -97,24 +109,26 @@ def screen(
             seen[solvent.identity] = f"it repeats {entry.label}"
             if (T_critical := critical_temperature(solvent.cas) or np.inf) < T:
                 raise CompoundError(above_critical_point(solvent.name, T, T_critical))
-            figures = figures_of(solvent, table=loaded, level=interval_level)
+            _, figures, _ = candidate = assess(solvent, top is None)
             if immiscible and not figures["immiscible"]:
                 how = "as measured" if figures["miscibility_measured"] else "as predicted"
                 raise CompoundError(f"it mixes fully with {solutes[1].name}, {how}")
         except (CompoundError, ConvergenceError, MissingParameterError) as error:
             skipped.append(Skipped(entry.label, str(error)))
         else:
-            ranked.append((solvent, figures))
+            ranked.append(candidate)
     if not ranked:
         why = f"; {skipped[0].solvent}: {skipped[0].reason}" if skipped else ""
         raise InputError(f"none of the {len(skipped)} solvents can be ranked{why}")
 
     ranked.sort(key=lambda item: item[1][by] * (1 if by == "gamma" else -1))
+    if top is not None:
+        ranked[:top] = [assess(solvent, True) for solvent, *_ in ranked[:top]]
     rows = tuple(
         {"rank": rank, "solvent": solvent.name} | figures
-        for rank, (solvent, figures) in enumerate(ranked, 1)
+        for rank, (solvent, figures, _) in enumerate(ranked, 1)
     )
-    pairs = {pair for _, figures in ranked for pair in figures["predicted_pairs"]}
+    pairs = {pair for _, figures, _ in ranked for pair in figures["predicted_pairs"]}
     if any(loaded.pair(*pair)["source"] == "zero" for pair in pairs):
         warnings.warn(
             f"table {loaded.name!r} sets unpublished pairs to zero, which is no estimate: distrust "
@@ -129,11 +143,12 @@ def screen(
         table=loaded.name,
         by=by,
         level=interval_level,
-        solvents=tuple(solvent for solvent, _ in ranked),
+        solvents=tuple(solvent for solvent, *_ in ranked),
         rows=rows,
         skipped=tuple(skipped),
         crystal=crystal,
         cool_to=cool_to,
+        evidence=tuple(evidence for *_, evidence in ranked),
         _table=loaded,
     )
 

@@ -10,10 +10,12 @@ from unifac.compounds import Compound
 from unifac.equilibrium import azeotropes
 from unifac.equilibrium.diagram import Azeotrope
 from unifac.equilibrium.solids.crystal import Crystal
+from unifac.equilibrium.vapor import vapor_name
 from unifac.errors import ExtrapolationWarning, InputError, UnifacError
 from unifac.mixture import Mixture
 from unifac.support.units import DEFAULT_UNITS, Units
 from unifac.tables import Table
+from unifac.tables.evidence import Evidence
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +32,8 @@ class Skipped(NamedTuple):
 class Screening:
     """Solvents from best to worst. `rows[i]` holds the figures of `solvents[i]`.
 
-    `level` is the probability of the intervals, or None if the table gives none.
+    `level` is the probability of the intervals, or None if the table gives none. With `hybrid`,
+    `evidence[i]` says what that solvent's pairs with the solute and with `against` rest on.
     """
 
     solute: Compound
@@ -44,15 +47,19 @@ class Screening:
     skipped: tuple[Skipped, ...]
     crystal: Crystal | None = None
     cool_to: float | None = None
+    evidence: tuple[list[Evidence], ...] = ()
     _table: Table | None = None
 
-    def new_azeotropes(self, top: int = 15, p: float = 101325.0) -> list[list[Azeotrope] | str]:
+    def new_azeotropes(
+        self, top: int = 15, p: float = 101325.0, vapor: str | None = None
+    ) -> list[list[Azeotrope] | str]:
         """For each of the best solvents, the azeotropes at p in Pa that it adds as an entrainer.
 
         Their x (3,) is of the solute, `against` and the solvent. A text says why they are unknown.
         """
         if self.against is None or self._table is None:
             raise InputError("an entrainer separates two compounds: screen with `against`")
+        vapor_name(None, vapor)  # a wrong name is the caller's mistake, not a solvent's
         found: list[list[Azeotrope] | str] = []
         for solvent in self.solvents[:top]:
             try:
@@ -60,7 +67,8 @@ class Screening:
                 with warnings.catch_warnings():
                     # A heavy solvent boils far above the range of a light compound's curve.
                     warnings.simplefilter("ignore", ExtrapolationWarning)
-                    found.append([one for one in azeotropes(mixture, p=p) if one.x[2] > 0])
+                    every = azeotropes(mixture, p=p, vapor=vapor)
+                found.append([one for one in every if one.x[2] > 0])
             except UnifacError as error:
                 found.append(str(error))
         return found

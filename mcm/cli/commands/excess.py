@@ -7,7 +7,9 @@ import numpy as np
 from mcm.cli import equilibria as shared, options
 from mcm.cli.components import Components, OwnGroups
 from mcm.cli.data_options import Reading, reads_files
+from mcm.cli.evidence import tell_contradiction
 from mcm.cli.options import composition, fractions_option
+from mcm.suggesting.design_opinion import about_enthalpy
 from unifac.compounds.critical import warn_if_supercritical
 from unifac.equilibrium import excess
 from unifac.equilibrium.binary import even_fractions
@@ -60,6 +62,7 @@ def command(
         return _report(kelvin, liquid, shared.Printer(mixture, shown, level))
 
     reports = shared.reports_of(mixtures, solve)
+    tell_contradiction(mixtures, lambda: about_enthalpy(mixtures[0], kelvin, np.atleast_2d(liquid)))
     if plot is not None:
         from mcm.plots.diagrams import enthalpy_diagram
 

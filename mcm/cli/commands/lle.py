@@ -7,6 +7,7 @@ import typer
 from mcm.cli import equilibria as shared, options
 from mcm.cli.components import Components, OwnGroups
 from mcm.cli.data_options import Reading, reads_files
+from mcm.cli.evidence import give_second_opinion
 from mcm.cli.options import composition, fractions_option
 from unifac.compounds.critical import warn_if_supercritical
 from unifac.equilibrium.cautions import warn_of_solids
@@ -68,6 +69,7 @@ def command(
     reports = shared.reports_of(mixtures, solve)
     warn_if_supercritical(compounds, kelvin)
     warn_of_solids(compounds, kelvin, splits[0].phases)
+    give_second_opinion(mixtures, splits[0], shown)
     if plot is not None:
         note = why_none_shown(compounds, "lle", "T", kelvin, measurements)
         picture.save(lle_diagram(splits, level, measurements, span, units=shown), note)

@@ -17,7 +17,9 @@ from mcm.cli.components import (
     print_mixture,
 )
 from mcm.cli.equilibria import Vapor
+from mcm.cli.evidence import tell_contradiction
 from mcm.cli.output import print_json, print_table, rounded
+from mcm.suggesting.design_opinion import about_regression
 from unifac.errors import InputError
 from unifac.export.regression.regress import regress
 from unifac.export.regression.result import Part, Regression
@@ -77,6 +79,7 @@ def command(
         format=format,
     )
     text = fit.export(format) if format else None
+    tell_contradiction([fit.mixture], lambda: about_regression(fit, shown))
     if plot is not None:
         save_figure(regression_plot(fit, level, shown), plot, force)
     if out is not None and text is not None:

@@ -4,8 +4,10 @@ from typing import Annotated, Any
 
 from mcm.cli import equilibria as shared, options
 from mcm.cli.components import Components, OwnAntoine, OwnGroups, build_mixture
+from mcm.cli.evidence import tell_contradiction
 from mcm.cli.options import composition, fractions_option
 from mcm.cli.vle_reports import azeotrope_fields, print_vapor
+from mcm.suggesting.design_opinion import about_residue_map
 from unifac.equilibrium.cautions import warn_of_acids
 from unifac.equilibrium.ternary.residue import Curve, ResidueMap, residue_curves
 from unifac.errors import InputError
@@ -40,6 +42,7 @@ def command(
     found = residue_curves(mixture, pascals, through, vapor=vapor)
     warn_of_acids(mixture.compounds, found.vapor, found.curves[0].x)
     report = _report(found, text, through is not None)
+    tell_contradiction([mixture], lambda: about_residue_map(found, text.units))
     if plot is not None:
         from mcm.plots.ternary import residue_diagram
 

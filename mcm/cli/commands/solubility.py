@@ -6,8 +6,17 @@ import numpy as np
 import typer
 
 from mcm.cli import options, solids
-from mcm.cli.components import COMPONENT_HELP, OwnGroups, build_mixture, mixture_json, print_mixture
+from mcm.cli.components import (
+    COMPONENT_HELP,
+    OwnGroups,
+    build_compounds,
+    mixture_json,
+    mixture_of,
+    print_mixture,
+)
+from mcm.cli.evidence import tell_contradiction
 from mcm.cli.output import print_json, print_table, rounded
+from mcm.suggesting.design_opinion import about_solubility
 from unifac.equilibrium.result import Bounds
 from unifac.equilibrium.solids.crystal import crystal_of
 from unifac.equilibrium.solids.melting import MeltingDiagram, diagram_of
@@ -41,7 +50,7 @@ def command(
     measured: solids.MeasuredSolubility = None,
     melting: Annotated[bool, typer.Option("--melting", help=_MELTING_HELP)] = False,
     plot: options.Plot = None,
-    table: options.OneTable = "filled",
+    table: solids.SolidTable = None,
     level: options.Level = 0.9,
     groups: OwnGroups = None,
     units: options.ShownUnits = "",
@@ -57,8 +66,11 @@ def command(
         from mcm.plots.solids import melting_plot, solubility_plot
 
         check_plot_target(plot, force)
-    mixture = build_mixture([solid, *solvents], table, groups)
+    compounds = build_compounds([solid, *solvents], groups)
+    mixture = mixture_of(compounds, solids.table_for(compounds[0], table))
     solvent = options.composition(x, w, mixture.compounds[1:])
+    if shown.mass and not (x or w or as_json):
+        solvent = list(mole_fractions(solvent, molar_masses(mixture.compounds[1:])))
     data = solids.melting_data(mixture.compounds[0], Tm, Hfus, measured)
     result, sweep = solubility(mixture, kelvin, solvent, **data), None
     if len(solvents) == 2 and not (x or w):
@@ -67,6 +79,7 @@ def command(
             shares = mole_fractions(shares, molar_masses(mixture.compounds[1:]))
         sweep = solutions(mixture, result.crystal, np.asarray(kelvin)[..., None], shares)
     diagram = _melting_diagram(result) if melting else None
+    tell_contradiction([mixture], lambda: about_solubility(sweep or result, shown))
     if plot is not None:
         figure = (
             melting_plot(diagram, level, shown)
@@ -153,8 +166,9 @@ def _print(result: Solubility, level: float, units: Units) -> None:
         def by_mass(grams: Floats) -> Floats:
             return 1 / (1 + 100 / grams)
 
-        ends = bounds and tuple(map(by_mass, bounds["g_per_100g"]))
-        columns["mass fraction"] = _ranged(by_mass(result.g_per_100g), ends or None)
+        ends = bounds.get("g_per_100g")
+        ends = ends and (by_mass(ends[0]), by_mass(ends[1]))
+        columns["mass fraction"] = _ranged(by_mass(result.g_per_100g), ends)
     else:
         columns["mole fraction"] = _ranged(result.x, bounds.get("x"))
     columns["g per 100 g of solvent"] = _ranged(result.g_per_100g, bounds.get("g_per_100g"))

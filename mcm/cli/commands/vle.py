@@ -1,17 +1,20 @@
 """`mcm vle`: a phase diagram, a bubble or dew point, or a flash."""
 
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 
 from mcm.cli import equilibria as shared, options
 from mcm.cli.components import Components, OwnAntoine, OwnGroups
 from mcm.cli.data_options import Reading, reads_files
+from mcm.cli.evidence import give_second_opinion
 from mcm.cli.options import composition, fractions_option
 from mcm.cli.vle_reports import diagram_report, flash_report, point_report
 from unifac import equilibrium
 from unifac.equilibrium.cautions import warn_of_acids
 from unifac.equilibrium.diagram import Diagram
+from unifac.equilibrium.flash_drum import Flash
+from unifac.equilibrium.vle import Saturation
 from unifac.errors import InputError
 from unifac.mixture import Mixture
 from unifac.support.arrays import as_level
@@ -89,6 +92,7 @@ def command(
     reports = shared.reports_of(mixtures, solve)
     if (first := reports[0].fields)["y"] is not None:
         warn_of_acids(compounds, first["vapor"], first["y"])
+    give_second_opinion(mixtures, cast("Saturation | Flash", reports[0].result), shown)
     if plot is not None:
         from mcm.plots.diagrams import vle_diagram
         from mcm.plots.measured import why_none_shown

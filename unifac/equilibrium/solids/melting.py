@@ -112,7 +112,7 @@ def melting_diagram(
     """
     if not isinstance(mix, Mixture) or len(mix.compounds) != 2:
         raise InputError("a melting diagram needs a Mixture of exactly two components")
-    if np.shape(Tm) != (2,) or np.shape(Hfus) != (2,):
+    if any(np.array(values, dtype=object).shape != (2,) for values in (Tm, Hfus)):
         raise InputError("give Tm and Hfus for each component, as in Tm=(353.4, None)")
     first, second = map(crystal_of, mix.compounds, [mix.table] * 2, Tm, Hfus)
     return diagram_of(mix, (first, second))
