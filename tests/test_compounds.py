@@ -243,6 +243,10 @@ def test_words_that_form_one_name_ask_for_quotes():
     assert len(build_compounds(["acetone", "chloroform", "ethylene glycol", "triethylamine"])) == 4
 
 
+def test_a_diagram_with_a_component_too_many_asks_for_quotes(cli):
+    assert "needs quotes" in cli("vle", "propylene", "glycol", "water", "--p", "1atm").err
+
+
 def test_a_name_stays_text_in_a_notebook():
     html = find_compound("<b>mine</b>", groups={1: 2})._repr_html_()
     assert "&lt;b&gt;mine" in html and "CH3" in html

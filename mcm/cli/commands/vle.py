@@ -117,5 +117,6 @@ def _check_question(compositions: list[str], conditions: int, count: int) -> Non
     elif not compositions and count != 2:
         raise InputError(
             f"a diagram needs two components, not {count}; give --x for a bubble point, --y for a "
-            "dew point, or --z with --T and --p for a flash; `mcm residue` maps three"
+            "dew point, or --z with --T and --p for a flash; `mcm residue` maps three. "
+            'A name with spaces needs quotes, as in "propylene glycol"'
         )
