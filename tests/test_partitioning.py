@@ -265,3 +265,8 @@ def test_a_dortmund_table_gives_thermos_gamma_and_solubilities_print_by_mass(cli
     printed = cli("water", "cyclohexanol", "--table", "dortmund", "--units", "mass").out
     value = printed.partition("solubility in water (mass fraction)")[2].split()[0]
     assert float(value) == pytest.approx(by_mass, rel=1e-3)
+
+
+def test_the_command_warns_that_unifac_is_poor_for_alkanes(cli):
+    assert "poor for alkanes" in cli("water", "hexane", "--table", "public").err
+    assert "alkanes" not in cli("water", "2-hexanone", "--table", "public").err

@@ -1,5 +1,6 @@
 """`mcm water`: mutual solubility with water, gamma at infinite dilution, and Kow."""
 
+import warnings
 from typing import Annotated
 
 import typer
@@ -16,12 +17,16 @@ from mcm.cli.options import TABLE_HELP, Json, Level, ShownUnits, Temperature, de
 from mcm.cli.output import print_json, print_table
 from unifac.compounds import find_compound
 from unifac.equilibrium.result import as_mixture, has_intervals
-from unifac.errors import InputError
+from unifac.errors import InputError, UnifacWarning
 from unifac.partitioning.water import QUANTITIES, WaterPartitioning, water_partitioning
 from unifac.support.arrays import as_level
 from unifac.support.units import parse_temperature, parse_units
 
 _MODEL_HELP = "unifac, or saft for GC-PPC-SAFT with reconstructed group parameters."
+_POOR_FOR_ALKANES = (
+    "UNIFAC is poor for alkanes in water: the published table makes them 25 to 120 times too "
+    "soluble, and their Kow too low; for an unbranched one, compare with --model saft"
+)
 
 
 def command(
@@ -41,6 +46,8 @@ def command(
     (solute,) = build_compounds([component], groups)
     shown, default = parse_units(units), default_table() if model == "unifac" else None
     result = water_partitioning(solute, kelvin, model, table or default)
+    if model == "unifac" and set(solute.smiles or "") - set("()") == {"C"}:
+        warnings.warn(_POOR_FOR_ALKANES, UnifacWarning, stacklevel=1)
     interval = result.interval(level) if has_intervals(result.mixture) else None
     values = {name: getattr(result, name) for name in QUANTITIES}
     if as_json:
