@@ -16,6 +16,7 @@ import pandas as pd
 
 import unifac
 from unifac.equilibrium.binodal import solubilities
+from unifac.export.regression.target import Cut
 from unifac.support.resources import data_path
 
 ATM = 101325.0
@@ -27,20 +28,18 @@ def splits(model, T):
 
 
 def random_pairs(table, count, splitting):
-    """Mixtures that the table can boil without taking a component past its critical point."""
+    """Mixtures that the table can boil."""
     with data_path("measurements", "components.csv").open(encoding="utf-8") as file:
         keys = [row["inchikey"] for row in csv.DictReader(file)]
     random = np.random.default_rng(0)
     while count:
         try:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("error", ".*critical point")
-                mixture = unifac.Mixture(map(str, random.choice(keys, 2, replace=False)), table)
-                diagram = unifac.txy(mixture, ATM, 51)
+            mixture = unifac.Mixture(map(str, random.choice(keys, 2, replace=False)), table)
+            diagram = unifac.txy(mixture, ATM, 51)
             T = np.linspace(diagram.T.min(), diagram.T.max(), 25)
             if splits(mixture, T).any() != splitting:
                 continue
-        except (unifac.UnifacError, unifac.UnifacWarning):
+        except unifac.UnifacError:
             continue
         count -= 1
         yield mixture, diagram, T
@@ -56,7 +55,7 @@ def judge(mixture, diagram, T, model, format):
     x1 = solubilities(mixture, T)
     single = ~((x1[:, :1] < X[:, 0]) & (X[:, 0] < x1[:, 1:]))
     errors = fit.ln_gamma(T[:, None], X) - mixture.ln_gamma(T[:, None], X)
-    ours, theirs = (unifac.bubble_temperature(one, ATM, X[1:-1]) for one in (mixture, fit))
+    ours, theirs = (Cut("p", ATM, fit.vapor).boiling(one, X[1:-1]) for one in (mixture, fit))
     kinds = [[one.kind for one in d.azeotropes] for d in (diagram, unifac.txy(fit, ATM, 201))]
     # One temperature in 25 may differ, since no fit can close a gap at exactly the same one.
     differing = (splits(fit, T) != splits(mixture, T)).sum()

@@ -177,6 +177,12 @@ def test_the_inside_of_a_triangle_is_fitted_too(third):
     assert max(part.deviation["ln_gamma"] for part in fit.parts[:3]) < 0.01
 
 
+def test_a_heavy_partner_may_take_a_component_past_its_critical_point():
+    with pytest.warns(UnifacWarning, match="ethanol is above its critical point"):
+        fit = regress(Mixture(["ethanol", "water", "glycerol"], "public"), p=ATM)
+    assert fit.T_range[1] > 550 and fit.deviation["y"] < 0.005 and not fit.notes
+
+
 def test_wilson_says_that_it_cannot_split():
     with pytest.warns(UnifacWarning, match="cannot describe two liquids"):
         fit = regress(Mixture(["1-butanol", "water"], "public"), "wilson", ATM)

@@ -1,6 +1,7 @@
 """What `mcm solubility` and `mcm screen --solid` share: the options that describe a solid."""
 
 import sys
+import warnings
 from typing import Annotated, Any
 
 import typer
@@ -54,6 +55,8 @@ def table_for(solid: Compound, named: str | None) -> str:
     try:
         Mixture([solid], DEFAULT_TABLE)
     except (CompoundError, MissingParameterError):
+        with warnings.catch_warnings(action="ignore"):
+            Mixture([solid], "hybrid")  # which refuses a salt, for example
         print(
             f"note: the default table {DEFAULT_TABLE} cannot describe {solid.name}, so the table "
             "hybrid is used",

@@ -58,7 +58,7 @@ def about_regression(fit: Regression, units: Units) -> str | None:
 
 
 def about_solubility(found: Solubility, units: Units) -> str | None:
-    """On the state that lies furthest outside the interval, with the same melting data."""
+    """On oiling out, and on the state furthest outside the interval, for the same solid."""
     if (other := with_hybrid(found.mixture)) is None:
         return None
     if known := found.crystal.reference:
@@ -66,6 +66,9 @@ def about_solubility(found: Solubility, units: Units) -> str | None:
         second = solubility(other, found.T, found.solvent, found.Tm, measured=measured)
     else:
         second = solubility(other, found.T, found.solvent, found.Tm, found.Hfus)
+    if np.any(second.oils_out) != np.any(found.oils_out):
+        verdict = "a second liquid" if np.any(second.oils_out) else "no second liquid"
+        return f"hybrid finds {verdict} before the solid crystallises"
     own, centre, low, high, T = map(np.ravel, (found.x, second.x, *second.interval()["x"], found.T))
     beyond = np.maximum(low / own, own / high)
     if beyond[k := beyond.argmax()] <= 1:

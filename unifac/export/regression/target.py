@@ -13,12 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from unifac.compounds import Compound
-from unifac.equilibrium import bubble_pressure, bubble_temperature, pxy, txy
+from unifac.equilibrium import pxy, txy
 from unifac.equilibrium.diagram import Azeotrope, Diagram
 from unifac.equilibrium.lle import miscibility_gaps
 from unifac.equilibrium.model import ActivityModel
+from unifac.equilibrium.raoult import Raoult
 from unifac.equilibrium.stability import binary_curvature, binary_logits
-from unifac.equilibrium.vle import Saturation
+from unifac.equilibrium.vle import Saturation, Unknown, saturate
 from unifac.errors import UnifacWarning
 from unifac.mixture import Mixture
 from unifac.models.local_composition import LocalComposition
@@ -64,12 +65,19 @@ class Cut(NamedTuple):
 
     def boiling(self, model: ActivityModel, x: Floats) -> Saturation:
         """The bubble points of liquids x (S, n)."""
-        solve = bubble_temperature if self.fixed == "p" else bubble_pressure
-        with said_before():
-            return solve(model, self.value, x, vapor=self.vapor)
+        unknown: Unknown = "T" if self.fixed == "p" else "p"
+        return _bubble_points(model, unknown, np.full(len(x), self.value), x, self.vapor)
 
     def __str__(self) -> str:
         return f"{self.value / 1e3:.6g} kPa" if self.fixed == "p" else f"{self.value:.2f} K"
+
+
+def _bubble_points(
+    model: ActivityModel, unknown: Unknown, given: Floats, x: Floats, vapor: str
+) -> Saturation:
+    """As in a diagram, which has warned if a heavy partner takes a component past its Tc."""
+    states = saturate(Raoult.of(model, vapor), "bubble", unknown, given, x)
+    return Saturation.of(model, states, given.shape, "bubble", unknown, vapor)
 
 
 def temperatures(binary: Mixture, T_range: tuple[float, float]) -> Floats:
@@ -104,8 +112,7 @@ def sizes_of(ln_gamma: Floats, boiling: Sequence[tuple[Floats, Floats]]) -> dict
 
 def boiling_errors(predicted: Saturation, fitted: Fitted, vapor: str) -> tuple[Floats, Floats]:
     """The fit's T (S,) in K and y (S, n) less the predicted ones, at the same p and x."""
-    with said_before():
-        found = bubble_temperature(fitted, predicted.p, predicted.x, vapor=vapor)
+    found = _bubble_points(fitted, "T", predicted.p, predicted.x, vapor)
     return found.T - predicted.T, found.y - predicted.y
 
 
