@@ -14,14 +14,13 @@ from mcm.inference.training import Trained
 from mcm.measurements.collection import DERIVED_ORIGINS
 from mcm.measurements.points import Points
 from mcm.scoring.holdouts import thinned
+from mcm.scoring.intervals import LEVEL, POINTS_PER_SYSTEM
 from mcm.scoring.residuals import numbers_of, point_errors
 from mcm.scoring.two_groups import main_group_sizes, two_group_ln_gamma
 from unifac.errors import ConvergenceError
 from unifac.support.arrays import Floats
 from unifac.uncertainty import ErrorModel
 from unifac.uncertainty.error_model import CAUSES, causes_at
-
-POINTS_PER_SYSTEM = {"vle": 8, "gamma_inf": 3}
 
 _START_SIZES = (1.0, 0.1, 0.1, 0.05, 0.01)
 _START_MISFIT = 0.2
@@ -60,7 +59,7 @@ def _misfit_terms(trained: Trained) -> sparse.csr_array:
 class Residuals:
     """Errors in ln p or ln gamma at held-out points, with the squared effect of each cause.
 
-    `frame` has each one's `point`, `weight` and `error`. `common` is (N, 4), and the columns of
+    `frame` has each one's `point`, `kind`, `weight` and `error`. `common` is (N, 4), and the columns of
     `pairs` (N, cells) are the rows of `terms`: the cells of the table of each run in turn.
     """
 
@@ -93,7 +92,7 @@ class Residuals:
         row, cell, square = np.hstack(entries)
         weight = 1 / frame.groupby(["kind", "system"]).kind.transform("size")
         return cls(
-            frame[["point", "error"]].assign(weight=weight),
+            frame[["point", "kind", "error"]].assign(weight=weight),
             common,
             sparse.csr_array((square, (row.astype(int), cell.astype(int))), (len(frame), size**2)),
             _misfit_terms(trained),
@@ -118,7 +117,8 @@ class Residuals:
 
 # The coefficients are those of ln degrees, of the ln sizes with ln noise, and of ln misfit.
 _MISFIT_START = 1 + len(_START_SIZES)
-_SCARCITY_TERM = 2
+_SCARCITY_TERM, _BLIND_TERM = 2, 4
+_WIDENINGS = np.linspace(0, 1.5, 76)
 
 
 def _degrees(coefficients: Floats) -> float:
@@ -131,6 +131,27 @@ def _sizes(coefficients: Floats) -> Floats:
 
 def _misfit(coefficients: Floats, terms: sparse.csr_array) -> Floats:
     return np.asarray(_START_MISFIT * np.exp(terms @ coefficients[_MISFIT_START:]))
+
+
+def _variance(coefficients: Floats, residuals: Residuals) -> Floats:
+    sizes, misfits = _sizes(coefficients) ** 2, _misfit(coefficients, residuals.terms) ** 2
+    return np.asarray(residuals.common @ sizes[:-1] + sizes[-1] + residuals.pairs @ misfits)
+
+
+def _widened(coefficients: Floats, residuals: Residuals) -> Floats:
+    """With the misfit of unmeasured gaps raised until their intervals hold `LEVEL` of each kind.
+
+    Such a gap is either about right or far off, which one Student's t for all errors underrates.
+    """
+    blind = residuals.where(residuals.pairs @ residuals.terms[:, [_BLIND_TERM]].toarray()[:, 0] > 0)
+    frame, widened = blind.frame, coefficients.copy()
+    needed = (frame.error / special.stdtrit(_degrees(coefficients), (1 + LEVEL) / 2)) ** 2
+    for widening in _WIDENINGS:
+        widened[_MISFIT_START + _BLIND_TERM] = coefficients[_MISFIT_START + _BLIND_TERM] + widening
+        surplus = frame.weight * ((needed <= _variance(widened, blind)) - LEVEL)
+        if (surplus.groupby(frame.kind).sum() >= 0).all():
+            break
+    return widened
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,7 +187,7 @@ class Calibration:
         found = optimize.minimize(cost, start, jac=True, method="L-BFGS-B", options={"ftol": 1e-8})
         if not found.success:
             raise ConvergenceError(f"the calibration did not converge: {found.message}")
-        return cls(found.x)
+        return cls(_widened(found.x, residuals))
 
     def error_model(self, trained: Trained) -> ErrorModel:
         """The error model of this table."""

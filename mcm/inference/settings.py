@@ -108,6 +108,9 @@ class SlopedSettings(JointSettings):
     rank: int = 8
     temperatures: tuple[float, ...] = (300.0, 370.0)
     published_weight: float = 1.5
+    mixture_count: int = 5000
+    mixture_scale: float = 0.1
+    shared_weight: float = 0.0
     tie_weight: float = 4.0
     enthalpy_weight: float = 2.0
     entropy_share: float = 0.2
@@ -127,27 +130,37 @@ class UpdateSettings(VISettings):
 
 Settings: TypeAlias = PaperSettings | JointSettings
 
+# Only gap systems inform a filled table, and they are few, so it leans on the groups' features.
+_FILLING: Mapping[str, Any] = {
+    "pseudo_weight": 2.5,
+    "mixture_weight": 0.0,
+    "descriptor_scale": 0.43,
+    "symmetric_unit": 90.0,
+    "antisymmetric_unit": 210.0,
+    "cohesion_unit": 80.0,
+    "pair_antisymmetric_unit": 60.0,
+    "bend": 500.0,
+    "vle_weight": 5.0,
+    "vle_scale": 0.045,
+    "y_weight": 4.0,
+    "gamma_weight": 1.5,
+    "gamma_scale": 0.16,
+}
+
 DEFAULTS: Mapping[str, Settings] = {
     "paper": PaperSettings(),
-    # Only gap systems inform it, which are few, so it leans harder on the groups' features.
-    "filled": JointSettings(
-        pseudo_weight=2.5,
-        mixture_weight=0.0,
-        descriptor_scale=0.43,
-        symmetric_unit=90.0,
-        antisymmetric_unit=210.0,
-        cohesion_unit=80.0,
-        pair_antisymmetric_unit=60.0,
-        bend=500.0,
-        vle_weight=5.0,
-        vle_scale=0.045,
-        gamma_weight=1.5,
-        gamma_growth=0.15,
-        gamma_scale=0.16,
-    ),
+    "filled": JointSettings(**_FILLING, shared_weight=0.0),
     "refit": JointSettings(),
-    "dortmund-filled": SlopedSettings(),
-    "dortmund-refit": SlopedSettings(),
+    "dortmund-filled": SlopedSettings(**_FILLING, shared_weight=0.5),
+    "dortmund-refit": SlopedSettings(
+        mixture_weight=2.2,
+        vle_weight=13.0,
+        vle_size_power=0.15,
+        tie_weight=7.0,
+        tie_scale=0.2,
+        enthalpy_weight=3.0,
+        enthalpy_scale=0.03,
+    ),
 }
 
 
