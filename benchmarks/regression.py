@@ -66,7 +66,7 @@ def judge(mixture, diagram, T, model, format):
         "y": np.abs(theirs.y - ours.y).mean(),
         "CPU s": seconds,
         "warned": bool(fit.notes),
-        "silently wrong": wrong and not fit.notes,
+        "silently wrong": wrong and not any(part.faults for part in fit.parts),
         "refused": False,
     }
 

@@ -1,16 +1,16 @@
 """`solubility` and its intervals against the bundled solubilities of solids.
 
-    python benchmarks/solids.py [TABLE...]
+    python benchmarks/solids.py [TABLE...] [hybrid:held-out --outside FOLDER]
 
-A table that learned from these data is scored in-sample here; accuracy.py holds systems out.
+A table that learned from these data is scored in-sample, except for `hybrid:held-out`.
 """
 
-import sys
 import warnings
 from contextlib import suppress
 
 import numpy as np
 import pandas as pd
+from unseen import chosen_tables
 
 import mcm
 import unifac
@@ -33,6 +33,7 @@ def judge(mixture, points, other):
         row[f"|d ln x|{name}"] = np.abs(np.log(result.x / x)).mean()
         if mixture.has_intervals:
             low, high = result.interval(LEVEL)["x"]
+            row[f"half-width in ln x{name}"] = np.log(high / low).mean() / 2
             row[f"inside{name}"] = ((low <= x) & (x <= high)).mean()
     cold, hot = T.argmin(), T.argmax()
     if T[hot] - T[cold] >= LEAST_COOLING_K and not found.oils_out.any():
@@ -48,9 +49,12 @@ def main():
     compounds = data.structures | data.compounds
     frame = data.frame[(data.frame.kind == "solubility") & (data.frame.Tm_K > data.frame.T_K)]
     systems = frame.groupby(["component1", "component2"])
-    for table in sys.argv[1:] or ["filled", "refit", "hybrid"]:
-        rows = []
+    for name, table_for in chosen_tables(__doc__, ["filled", "refit", "hybrid"]):
+        rows, asked = [], 0
         for (solid, solvent), points in systems:
+            if (table := table_for((solid, solvent))) is None:
+                continue
+            asked += 1
             others = frame[(frame.component1 == solid) & (frame.component2 != solvent)]
             other = others.iloc[(others.T_K - 298.15).abs().argmin()] if len(others) else None
             try:
@@ -60,7 +64,7 @@ def main():
             except (KeyError, unifac.CompoundError, unifac.MissingParameterError):
                 continue
         summary = pd.DataFrame(rows, dtype=float).agg(["count", "median", "mean"]).T
-        print(f"\n{table}: {len(rows)} of {len(systems)} systems\n{summary.round(3)}")
+        print(f"\n{name}: {len(rows)} of {asked} systems\n{summary.round(3)}")
 
 
 if __name__ == "__main__":

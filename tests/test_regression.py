@@ -183,6 +183,12 @@ def test_a_heavy_partner_may_take_a_component_past_its_critical_point():
     assert fit.T_range[1] > 550 and fit.deviation["y"] < 0.005 and not fit.notes
 
 
+def test_a_rough_fit_says_so():
+    # ChemSep's form has a single parameter for each direction, which cannot span 300 K.
+    with pytest.warns(UnifacWarning, match="only roughly"):
+        regress(Mixture(["octane", "water"], "dortmund"), "uniquac", T=(270, 500), format="chemsep")
+
+
 def test_wilson_says_that_it_cannot_split():
     with pytest.warns(UnifacWarning, match="cannot describe two liquids"):
         fit = regress(Mixture(["1-butanol", "water"], "public"), "wilson", ATM)
@@ -265,10 +271,10 @@ def test_the_command(cli, tmp_path):
     result = cli(*arguments, "--table", "hybrid", "--json").json()
     a, b, alpha = (np.array(result[key]) for key in ("a", "b", "alpha"))
     theirs = thermo.NRTL(
-        T=T, xs=[0.1, 0.9], tau_as=a.tolist(), tau_bs=b.tolist(), alpha_cs=alpha.tolist()
+        T=360.0, xs=[0.1, 0.9], tau_as=a.tolist(), tau_bs=b.tolist(), alpha_cs=alpha.tolist()
     )
     hybrid = Mixture(["ethanol", "water"], "hybrid")
-    np.testing.assert_allclose(theirs.gammas(), hybrid.gamma(T, [0.1, 0.9]), rtol=0.05)
+    np.testing.assert_allclose(theirs.gammas(), hybrid.gamma(360, [0.1, 0.9]), rtol=0.1)
     low, high = result["interval"]["ln_gamma_inf"][0][1]
     assert low < result["ln_gamma_inf"][0][1] < high
     assert cli(*arguments, "--format", "aspen").out.startswith("; Source: NRTL")

@@ -14,6 +14,8 @@ from unifac.export.regression.target import Fitted, PairTarget
 from unifac.support.arrays import Floats
 
 STRICTNESS = (0.3, 3.0, 30.0)
+_PRICE = 0.04
+"""The most, in mean ln gamma, that is given up to keep an azeotrope or a split."""
 _STEP = 1e-6
 _MOST_EVALUATIONS = 150
 
@@ -52,7 +54,7 @@ def minimize(blocks: Sequence[Block], start: Floats, limits: Floats) -> tuple[fl
 @np.errstate(all="ignore")
 def fit_pair(target: PairTarget, form: Form) -> tuple[Floats, list[str]]:
     """The free values (F,), and the azeotropes and splits that even the best fit gets wrong."""
-    objective, tried = PairObjective(target, form), []
+    objective, tried, least = PairObjective(target, form), [], np.inf
     starts = list(objective.starts())
     hopeless = not form.can_split and len(target.gaps[0]) > 0
     for strictness in STRICTNESS[: 1 if hopeless else None]:
@@ -61,13 +63,18 @@ def fit_pair(target: PairTarget, form: Form) -> tuple[Floats, list[str]]:
         minima = [free for _, free in sorted(found, key=lambda minimum: minimum[0])]
         starts = _distinct(minima) or starts
         for free in starts[:1] if minima else ():
+            fitted = Fitted(form.liquid(free[None]), target.mixture.compounds)
+            error = float(np.abs(target.ln_gamma_errors(fitted)).mean())
+            if error > least + _PRICE:
+                continue
             try:
-                faults = target.faults(Fitted(form.liquid(free[None]), target.mixture.compounds))
+                faults = target.faults(fitted)
             except UnifacError:
                 continue  # a model that defeats the solvers is of no use in a simulator either
             if not faults:
                 return free, []
             tried.append((free, faults))
+            least = min(least, error)
     if not tried:
         raise ConvergenceError(f"the fit of {' + '.join(target.mixture.names)} did not converge")
     return min(tried, key=lambda fit: len(fit[1]))

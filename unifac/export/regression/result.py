@@ -23,6 +23,9 @@ from unifac.support.arrays import Floats, as_fractions, as_positive, state_shape
 if TYPE_CHECKING:
     import pandas as pd
 
+_ROUGH_LN_GAMMA, _ROUGH_Y = 0.1, 0.02
+"""Mean deviations above which a fit gets a warning."""
+
 CONVENTIONS = {
     "nrtl": "tau_ij = a_ij + b_ij / T, G_ij = exp(-alpha_ij tau_ij)",
     "uniquac": "tau_ij = exp(a_ij + b_ij / T), z = 10",
@@ -127,7 +130,7 @@ class Regression(Result):
 
     @property
     def notes(self) -> list[str]:
-        """Where the fit lacks or adds an azeotrope or a liquid split. Mostly there is nothing."""
+        """Where the fit lacks or adds an azeotrope or a split, or is rough. Mostly it is empty."""
         notes = []
         for part in self.parts:
             if part.faults:
@@ -135,6 +138,12 @@ class Regression(Result):
                 if not self.form.can_split and "loses the" in note:
                     note += ": Wilson's equation cannot describe two liquids; use NRTL or UNIQUAC"
                 notes.append(note)
+            elif part.deviation["ln_gamma"] > _ROUGH_LN_GAMMA or part.deviation["y"] > _ROUGH_Y:
+                notes.append(
+                    f"for {part.label}, {TITLES[self.model]} follows the table only roughly, to "
+                    f"{part.deviation['ln_gamma']:.2g} in ln gamma on average; another model or a "
+                    "narrower range may do better"
+                )
         return notes
 
     def ln_gamma(self, T: ArrayLike, x: ArrayLike) -> Floats:

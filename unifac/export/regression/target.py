@@ -150,15 +150,19 @@ class PairTarget:
                 faults.append(f"has {kinds} at {cut}, where the table has {wanted}")
         return faults
 
-    def deviation(self, fitted: Fitted) -> dict[str, float]:
-        """Mean and largest absolute deviations, at 21 evenly spaced compositions."""
+    def ln_gamma_errors(self, fitted: Fitted) -> Floats:
+        """Those (S, 2) of the stable liquids among 21 evenly spaced ones at each temperature."""
         T = self.T[:, None]
         errors = fitted.ln_gamma(T, _EVEN) - self.mixture.liquid.ln_gamma(T, _EVEN)
+        return np.asarray(errors[single_liquids(_EVEN[:, 0], len(T), self.gaps)])
+
+    def deviation(self, fitted: Fitted) -> dict[str, float]:
+        """Mean and largest absolute deviations, at 21 evenly spaced compositions."""
         boiling = [
             boiling_errors(cut.boiling(self.mixture, _EVEN[1:-1]), fitted, cut.vapor)
             for cut in self.diagrams
         ]
-        return sizes_of(errors[single_liquids(_EVEN[:, 0], len(T), self.gaps)], boiling)
+        return sizes_of(self.ln_gamma_errors(fitted), boiling)
 
 
 def in_words(azeotropes: Sequence[Azeotrope]) -> str:

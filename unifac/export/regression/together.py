@@ -139,7 +139,7 @@ class Targets:
         trial, fits = free, []
         for weight in _WEIGHTS if self.triples else ():
             limits = np.tile(self.form.limits, len(free))
-            if found := minimize(self._blocks(weight), trial.ravel(), limits):
+            if found := minimize(self._blocks(weight, faults), trial.ravel(), limits):
                 trial = found[1].reshape(free.shape)
                 with suppress(UnifacError):
                     fits.append((trial, self._pair_faults(trial) | self._triple_faults(trial)))
@@ -153,13 +153,14 @@ class Targets:
             for pair, target in self.pairs.items()
         }
 
-    def _blocks(self, weight: float) -> list[Block]:
+    def _blocks(self, weight: float, faults: Faults) -> list[Block]:
+        """A pair is held strictly to its phases, unless it could not keep them even alone."""
         columns = np.arange(len(self.pairs) * len(self.form.usual)).reshape(len(self.pairs), -1)
         # Each pair is in as many triples as there are other components.
         weight /= np.sqrt(3 * len(self.triples) / len(self.pairs))
         return [
-            Block(own, partial(objective, strictness=STRICTNESS[1]))
-            for own, objective in zip(columns, self._objectives, strict=True)
+            Block(own, partial(objective, strictness=STRICTNESS[0 if faults[pair] else 1]))
+            for own, pair, objective in zip(columns, self.pairs, self._objectives, strict=True)
         ] + [
             Block(
                 columns[self._places(triple.rows)].ravel(),
