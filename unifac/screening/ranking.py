@@ -103,7 +103,10 @@ def screen(
     skipped: list[Skipped] = []
     for entry in solvent_entries(solvents):
         try:
-            solvent = loaded.find_compound(entry.compound())
+            with warnings.catch_warnings():
+                # A solvent's evidence says so, and most never come near the top.
+                warnings.filterwarnings("ignore", "the groups of .* are approximate")
+                solvent = loaded.find_compound(entry.compound())
             if solvent.identity in seen:
                 raise CompoundError(seen[solvent.identity])
             seen[solvent.identity] = f"it repeats {entry.label}"

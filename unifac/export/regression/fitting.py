@@ -14,8 +14,8 @@ from unifac.export.regression.target import Fitted, PairTarget
 from unifac.support.arrays import Floats
 
 STRICTNESS = (0.3, 3.0, 30.0)
-_PRICE = 0.04
-"""The most, in mean ln gamma, that is given up to keep an azeotrope or a split."""
+_PRICE = 0.02
+"""The most, in mean ln gamma, that is given up for an azeotrope. A split is worth any price."""
 _STEP = 1e-6
 _MOST_EVALUATIONS = 150
 
@@ -74,7 +74,8 @@ def fit_pair(target: PairTarget, form: Form) -> tuple[Floats, list[str]]:
             if not faults:
                 return free, []
             tried.append((free, faults))
-            least = min(least, error)
+            if not any("split" in fault for fault in faults):
+                least = min(least, error)
     if not tried:
         raise ConvergenceError(f"the fit of {' + '.join(target.mixture.names)} did not converge")
     return min(tried, key=lambda fit: len(fit[1]))
