@@ -59,8 +59,8 @@ def _misfit_terms(trained: Trained) -> sparse.csr_array:
 class Residuals:
     """Errors in ln p or ln gamma at held-out points, with the squared effect of each cause.
 
-    `frame` has each one's `point`, `kind`, `weight` and `error`. `common` is (N, 4), and the columns of
-    `pairs` (N, cells) are the rows of `terms`: the cells of the table of each run in turn.
+    `frame` has each one's `point`, `kind`, `weight` and `error`. `common` is (N, 4). The columns
+    of `pairs` (N, cells) are the rows of `terms`: the cells of the table of each run in turn.
     """
 
     frame: pd.DataFrame
