@@ -11,6 +11,7 @@ import pytest
 from hypothesis import given, strategies as st
 from thermo.unifac import DOUF2IP, DOUFIP2016, DOUFSG, UNIFAC
 
+import mcm
 import unifac
 from unifac import export_table, load_table
 from unifac.schemes import DORTMUND
@@ -172,3 +173,9 @@ def test_pair_shows_all_coefficients_and_their_sum(cli):
     ]
     assert found["energy_mn_K"] == pytest.approx(a + b * 298.15 + c * 298.15**2)
     assert "modified UNIFAC (Dortmund)" in cli("pair", 7, 5, "--table", "dortmund").out
+
+
+@pytest.mark.filterwarnings("error::unifac.errors.UnifacWarning")
+def test_suggestions_come_without_warnings_of_compounds_that_nobody_named():
+    found = mcm.suggest(["1-iodobutane", "morpholine"], "dortmund-filled", count=3)
+    assert len(found.measurements) == 3 and set(found.pairs.source) == {"predicted"}

@@ -107,8 +107,10 @@ def _often_measured(table: Table) -> list[Compound]:
     systems = bundled.frame[["component1", "component2"]].drop_duplicates()
     keys = systems.stack().value_counts().index
     known = (bundled.compounds[key] for key in keys if key in bundled.compounds)
-    built = (table.find_compound(one) for one in known if groups_in(one, table.scheme))
-    return list(filter(_is_simple, built))
+    with warnings.catch_warnings(action="ignore", category=UnifacWarning):
+        built = [table.find_compound(one) for one in known if groups_in(one, table.scheme)]
+    # A compound whose groups only stand in for others would teach the table something false.
+    return [compound for compound in built if _is_simple(compound) and not compound.doubt]
 
 
 def _probes(group: int, listed: Sequence[Compound], spare: Sequence[Compound]) -> list[Compound]:
