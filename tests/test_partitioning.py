@@ -268,5 +268,6 @@ def test_a_dortmund_table_gives_thermos_gamma_and_solubilities_print_by_mass(cli
 
 
 def test_the_command_warns_that_unifac_is_poor_for_alkanes(cli):
-    assert "poor for alkanes" in cli("water", "hexane", "--table", "public").err
-    assert "alkanes" not in cli("water", "2-hexanone", "--table", "public").err
+    with pytest.raises(unifac.UnifacWarning, match="poor for alkanes"):
+        cli("water", "hexane", "--table", "public")
+    assert cli("water", "2-hexanone", "--table", "public").status == 0

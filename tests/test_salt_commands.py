@@ -73,12 +73,12 @@ def test_salting_gives_ratios_with_intervals(cli):
     [
         ("aiomfac", "give the mixture"),
         ("aiomfac water NaCl", "COMPONENT=AMOUNT"),
-        ("aiomfac water=55 NaCl=0,5", "COMPONENT=AMOUNT"),
+        ("aiomfac water=55 NaCl=some", "amount of NaCl"),
         ("aiomfac water=55 NaCl=1 NaCl=2", "repeated"),
         ("aiomfac water=55 KHSO4=1", "K+ with HSO4-"),
         ("aiomfac water=55 --groups acid=COOH:2", "one of the components"),
         ("uptake NaCl=1 --rh 80", "between 0 and 1"),
-        ("uptake NaCl=1 --rh humid", "0.8 or 80%"),
+        ("uptake NaCl=1 --rh humid", "not a relative humidity"),
         ("salting benzene NaCl --level 90", "level"),
     ],
 )
