@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.constants import gas_constant
 
 from mcm.inference.observations import Observations
 from mcm.inference.records import Places
@@ -15,7 +14,7 @@ from mcm.scoring.residuals import numbers_of
 from unifac.equilibrium.binodal import binary_split
 from unifac.equilibrium.vapor import vapor_of
 from unifac.models.unifac import UnifacKernel
-from unifac.models.vapor import IDEAL_GAS
+from unifac.models.vapor import GAS_CONSTANT, IDEAL_GAS
 from unifac.schemes import Interactions
 from unifac.support.arrays import Floats
 
@@ -126,7 +125,7 @@ def observed(points: Points, table: Interactions, vapor: str = "ideal") -> Obser
     ratio = shares[:, 0] * (1 - y1) / (shares[:, 1] * y1)
     add("volatility", kind == "vle", np.log(ratio), (1.0, gamma(0)), (-1.0, gamma(1)))
     add("gamma", kind == "gamma_inf", -np.log(numbers["gamma_inf"]), (1.0, gamma(0)))
-    ideal = numbers["Hfus_J_mol"] / gas_constant * (1 / numbers["Tm_K"] - 1 / T)
+    ideal = numbers["Hfus_J_mol"] / GAS_CONSTANT * (1 / numbers["Tm_K"] - 1 / T)
     add("gamma", kind == "solubility", np.log(x[:, 0]) - ideal, (1.0, gamma(0)))
     # Of a lone liquid only the solubility counts: it hardly depends on the guessed liquid.
     counts = (kind == "lle")[:, None] & ~(lone[:, None] & (x > other))
@@ -136,6 +135,6 @@ def observed(points: Points, table: Interactions, vapor: str = "ideal") -> Obser
     # hE / RT = -T sum_i x_i d ln gamma_i / dT
     steps = [(k, shift) for k in range(2) for shift in (-_HALF_STEP, _HALF_STEP)]
     slopes = ((-T * x[:, k] / (2 * shift), gamma(k, x, shift)) for k, shift in steps)
-    reduced = numbers["hE_J_mol"] / (gas_constant * T)
+    reduced = numbers["hE_J_mol"] / (GAS_CONSTANT * T)
     add("enthalpy", kind == "excess_enthalpy", -reduced, *slopes)
     return Observations.concat(parts)

@@ -7,7 +7,6 @@ scatter, where they put the pure vapour pressures, and which y the Gibbs-Duhem e
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import leastsq
 
 from unifac.models.vapor import Vapor
 from unifac.support.arrays import Floats
@@ -74,6 +73,8 @@ def smoothed(
 
     The search begins with a symmetric liquid whose ln gamma at infinite dilution is `start`.
     """
+    from scipy.optimize import leastsq
+
     terms = _terms(data.x1, np.median(data.T) / data.T - 1)
     terms = np.dstack([terms, np.tile(np.diag(end_spreads), (len(terms), 1, 1))])
     ln_x, measured = np.log(np.column_stack([data.x1, 1 - data.x1])), np.log(data.p)
