@@ -7,12 +7,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 
 import mcm
 import unifac
-from mcm.inference import cache, fitting, paper_model, weighting
+from mcm.inference import cache, calibration, fitting, paper_model, weighting
 from mcm.inference.engines import stan_path
 from mcm.inference.engines.base import judge_elbo
+from mcm.inference.misfiled import misfiled
 from mcm.inference.settings import PaperSettings
 from mcm.inference.training import Recipe
 from mcm.measurements.points import usable_points
@@ -219,8 +221,40 @@ def test_doubtful_vapor_pressures_and_kinds_without_weight_are_not_learned_from(
     doubted = (points.frame.kind == "vle") & (points.frame.index % 2 == 0)
     points = replace(points, frame=points.frame.assign(doubtful_psat=doubted))
     kept = weighting.learned_from(points, Recipe.named("refit", tie_weight=0).settings).frame
-    expected = points.frame[~doubted & (points.frame.kind != "lle_ternary")]
+    expected = points.frame[
+        ~doubted & ~misfiled(points.frame) & (points.frame.kind != "lle_ternary")
+    ]
     assert 0 < len(kept) == len(expected) < len(points) - doubted.sum()
+
+
+def test_misfiled_sets_are_not_learned_from_but_a_plait_point_is():
+    exchanged, in_kelvin, of_a_solid = "je500625r-2", "je010317u-13", "j.jct.2009.06.001-14"
+    near_plait_point, bundled = "j.fluid.2014.02.023-4", mcm.bundled_measurements()
+    names = [exchanged, in_kelvin, of_a_solid, near_plait_point]
+    points = usable_points(bundled.where(bundled.frame.dataset.isin(names)))
+    kept = weighting.learned_from(points, Recipe.named("refit").settings).frame
+    assert set(points.frame.dataset) == set(names)
+    assert set(kept.dataset) == {near_plait_point}
+    assert len(kept) == (points.frame.dataset == near_plait_point).sum()
+    with pytest.warns(unifac.UnifacWarning, match="16 lle_ternary: the values seem to be in"):
+        fitting.warn_of_unused(points, doubted=True)
+
+
+def test_intervals_of_unmeasured_gaps_hold_errors_of_another_shape():
+    """Of two cells, the second is such a gap, where a fifth of the errors is six times as large."""
+    trained, random = Recipe.named("paper", steps=5).train(None), np.random.default_rng(0)
+    terms = calibration._misfit_terms(trained)[[np.argmax(KNOWN), np.argmin(KNOWN)]]
+    gap = np.arange(4000) < 500
+    error = 0.2 * random.standard_normal(4000) * np.where(np.arange(4000) < 100, 6, 1)
+    frame = pd.DataFrame({"kind": "gamma_inf", "weight": 1.0, "error": error})
+    residuals = calibration.Residuals(
+        frame, np.zeros((4000, 4)), sparse.csr_array(1.0 * np.c_[~gap, gap]), terms
+    )
+    law = calibration.Calibration.fit(residuals).error_model(trained)
+    scale = np.hypot(law.misfit.ravel()[np.where(gap, np.argmin(KNOWN), 0)], law.noise)
+    held = np.abs(error) <= law.quantile(0.95) * scale
+    assert held[gap].mean() == pytest.approx(0.905, abs=0.005)
+    assert held[~gap].mean() == pytest.approx(0.9, abs=0.025)
 
 
 def test_the_cache_returns_a_run_only_for_the_same_question(tmp_path, monkeypatch):

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 from dataclasses import asdict
+from functools import cache
+from zlib import crc32
 
 import numpy as np
 import pytest
@@ -10,16 +12,29 @@ from hypothesis import given, strategies as st
 
 import mcm
 import unifac
+from mcm.inference.manifest import stan_files
 from mcm.inference.settings import DEFAULTS, settings_for
 from mcm.measurements.collection import describe_input
 from mcm.measurements.points import usable_points
+from mcm.scoring.holdouts import thinned
 from mcm.scoring.residuals import point_errors
 from mcm.scoring.systems import system_errors
 from mcm.scoring.two_groups import two_group_ln_gamma
-from unifac.schemes import ORIGINAL
+from unifac.schemes import DORTMUND, ORIGINAL
 from unifac.support.resources import data_path
 
 FITTED = ("paper", "filled", "refit")
+MODIFIED = ("dortmund-filled", "dortmund-refit")
+OUTSIDE = ("gamma_inf_brouwer2021", "vle_kdb", "gamma_inf_derived", "vle_with_y")
+PINNED_KINDS = ("vle", "gamma_inf", "lle_ternary")
+PINNED_ERRORS = {
+    "paper": (0.0918, 0.656, 0.894),
+    "filled": (0.0612, 0.639, 0.368),
+    "refit": (0.0522, 0.38, 0.46),
+    "dortmund-filled": (0.0835, 0.57, 0.522),
+    "dortmund-refit": (0.0433, 0.332, 0.428),
+}
+"""Mean errors of those kinds, capped at 2 a system; for a filled table, of its gap systems."""
 PUBLIC = unifac.load_table("public")
 GAPS = np.isnan(PUBLIC.a)
 
@@ -32,16 +47,37 @@ molecule = st.dictionaries(
 molecules = st.lists(molecule, min_size=2, max_size=3, unique_by=lambda m: tuple(sorted(m.items())))
 
 
-@pytest.mark.parametrize("name", FITTED)
-def test_a_shipped_table_comes_from_todays_defaults_and_data(name):
+@pytest.mark.parametrize("name", FITTED + MODIFIED)
+def test_a_shipped_table_comes_from_todays_defaults_programs_and_data(name):
     manifest = mcm.load_fit(name).manifest
     assert manifest["convergence"]["converged"]
     assert manifest["settings"].keys() == asdict(DEFAULTS[name]).keys()
     assert settings_for(name, manifest["settings"]) == DEFAULTS[name]
     bundled = [describe_input(path) for path in data_path().glob("*/*.csv*")]
     outside = [(i["name"], i["components"]["name"]) for i in manifest["inputs"] if i not in bundled]
-    added = [("gamma_inf_brouwer2021.csv.gz", "components.csv")]
+    added = [(f"{file}.csv.gz", "components.csv") for file in OUTSIDE]
     assert outside == ([] if name == "paper" else added)
+    assert manifest["stan_files"] == stan_files("paper" if name == "paper" else "joint")
+    assert (manifest["vapor"], manifest["calibration"]["method"]) == ("dimers", "held-out systems")
+
+
+@cache
+def fixed_sample(scheme):
+    """A sixth of the bundled systems of VLE, gamma_inf and tie lines, at a few points each."""
+    bundled = mcm.bundled_measurements()
+    keys = bundled.frame.component1 + bundled.frame.component2
+    chosen = bundled.where(keys.map(lambda key: crc32(key.encode()) % 6 == 0))
+    return thinned(usable_points(chosen, scheme=scheme), dict.fromkeys(PINNED_KINDS, 4))
+
+
+@pytest.mark.parametrize("name", FITTED + MODIFIED)
+def test_the_accuracy_of_a_shipped_table_is_pinned(name):
+    """In-sample, so it guards against a changed table or kernel and is no claim of accuracy."""
+    table = unifac.load_table(name)
+    systems = system_errors(point_errors(table, fixed_sample(table.scheme)))
+    groups = systems[systems.gap | ("filled" not in name)].groupby("kind").error
+    found = groups.apply(lambda errors: errors.clip(upper=2).mean())[list(PINNED_KINDS)]
+    assert list(found) == pytest.approx(PINNED_ERRORS[name], rel=0.03)
 
 
 def test_filled_is_the_default_and_keeps_every_published_bit():
@@ -61,6 +97,24 @@ def test_predicted_pairs_are_no_wilder_than_published_ones(name):
     low = np.quantile(published.min(axis=(0, 1)), 0.005)
     high = np.quantile(published.max(axis=(0, 1)), 0.99)
     assert -25 < low < predicted.min() and predicted.max() < high < 30
+
+
+def test_dortmund_filled_keeps_every_published_bit():
+    filled, published = unifac.load_table("dortmund-filled"), DORTMUND.published.coefficients
+    known = ~np.isnan(published)
+    assert filled.coefficients.coefficients[known].tobytes() == published[known].tobytes()
+    assert filled.source_counts() == {"predicted": 1149, "published": 742}
+
+
+@pytest.mark.parametrize("name", MODIFIED)
+def test_learned_pairs_of_modified_unifac_do_not_run_wild(name):
+    T, unlike = np.linspace(200, 600, 9)[:, None], ~np.eye(DORTMUND.size, dtype=bool)
+    gaps = np.isnan(DORTMUND.published.a)
+    table, cells = unifac.load_table(name), np.nonzero(gaps if "filled" in name else unlike)
+    learned = two_group_ln_gamma(table.coefficients, *cells, T, 0.0, DORTMUND)
+    published = two_group_ln_gamma(DORTMUND.published, *np.nonzero(~gaps), T, 0.0, DORTMUND)
+    assert published.min() < -1000 and learned.min() > -20
+    assert learned.max() < published.max() / 2 < 60
 
 
 def test_the_papers_table_beats_zeros_on_gap_systems():

@@ -14,7 +14,7 @@ from thermo.unifac import DOUFIP2016, DOUFSG, UNIFAC
 
 import mcm
 import unifac
-from mcm.inference import joint_model, paper_model
+from mcm.inference import joint_model, paper_model, weighting
 from mcm.inference.engines import stan_path
 from mcm.inference.engines.embedded import parameter_layout
 from mcm.inference.equations import observed
@@ -170,7 +170,7 @@ def test_points_that_a_table_predicts_leave_it_no_residual():
 
 @pytest.mark.parametrize("name", ["refit", "dortmund-filled", "dortmund-refit"])
 def test_the_joint_density_agrees_in_stan_and_numpy(name):
-    recipe = Recipe.named(name, rank=2, mixture_weight=0, published_weight=1)
+    recipe = Recipe.named(name, rank=2, mixture_weight=0, shared_weight=0, published_weight=1)
     scheme, settings, points = recipe.scheme, recipe.settings, sample(recipe.scheme)
     inputs = joint_inputs(recipe, points)
     model = stanli.Model(stan_file=stan_path("joint.stan"), data=stan_data(inputs))
@@ -206,6 +206,18 @@ def test_the_joint_density_agrees_in_stan_and_numpy(name):
     first, second = np.random.default_rng(0).standard_normal((2, model.n_unconstrained))
     in_stan = model.log_prob_grad(first)[0] - model.log_prob_grad(second)[0]
     assert in_stan == pytest.approx(density(first) - density(second), rel=1e-7)
+
+
+@pytest.mark.parametrize(("name", "source"), [("refit", "dortmund"), ("dortmund-refit", "public")])
+def test_shared_mixtures_hold_what_the_other_schemes_table_predicts(name, source):
+    recipe = Recipe.named(name, mixture_weight=0, shared_weight=1, shared_count=15)
+    points = sample(recipe.scheme)
+    (found,) = weighting.published_mixtures(points, recipe.published, recipe.held, recipe.settings)
+    compounds = list(points.compounds.values())
+    assert len(found.frame) > 5
+    for row in found.frame.itertuples():
+        mixture = unifac.Mixture([compounds[row.i], compounds[row.j]], source)
+        assert -row.constant == pytest.approx(mixture.ln_gamma(row.T, [row.x, 1 - row.x])[0])
 
 
 def test_the_records_hold_exactly_the_data_that_stan_declares():

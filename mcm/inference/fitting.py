@@ -111,6 +111,8 @@ def fit(
     `settings` change the model's defaults, such as `steps=4000` or `rank=4`.
     """
     if data is not None:
+        if model == "paper" and not calibrate:
+            raise InputError("the model 'paper' learns from no measurements; use filled or refit")
         refuse_impossible(data := as_measurements(data), accept_impossible)
     if model == "hybrid":
         from mcm.inference.hybrid.fitting import with_layer
@@ -123,8 +125,6 @@ def fit(
     recipe = Recipe.named(model, seed, engine, **settings)
     calibrate = recipe.learns_from_measurements if calibrate is None else calibrate
     needs_points = calibrate or recipe.learns_from_measurements
-    if data is not None and not needs_points:
-        raise InputError("the model 'paper' learns from no measurements; use filled or refit")
     points = training_points(data, recipe.scheme) if needs_points else None
     return _fit(recipe, points, calibrate, jobs, progress)
 

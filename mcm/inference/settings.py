@@ -139,7 +139,6 @@ _FILLING: Mapping[str, Any] = {
     "antisymmetric_unit": 210.0,
     "cohesion_unit": 80.0,
     "pair_antisymmetric_unit": 60.0,
-    "bend": 500.0,
     "vle_weight": 5.0,
     "vle_scale": 0.045,
     "y_weight": 4.0,
@@ -149,9 +148,9 @@ _FILLING: Mapping[str, Any] = {
 
 DEFAULTS: Mapping[str, Settings] = {
     "paper": PaperSettings(),
-    "filled": JointSettings(**_FILLING, shared_weight=0.0),
+    "filled": JointSettings(**_FILLING, bend=300.0, shared_weight=0.0),
     "refit": JointSettings(),
-    "dortmund-filled": SlopedSettings(**_FILLING, shared_weight=0.5),
+    "dortmund-filled": SlopedSettings(**_FILLING, bend=500.0, shared_weight=0.5),
     "dortmund-refit": SlopedSettings(
         mixture_weight=2.2,
         vle_weight=13.0,
