@@ -11,6 +11,7 @@ import argparse
 import hashlib
 import warnings
 from functools import cache
+from itertools import chain, combinations
 from pathlib import Path
 
 import numpy as np
@@ -109,7 +110,10 @@ class Scores:
                 return point_errors(table, with_split_probes(points), temperatures=True), None
             if hold_out == "bundled":
                 own = training_points(None, scheme)
-                unseen = ~points.frame.pair.isin(own.frame.pair).to_numpy()
+                # Tie lines can end on an edge, so the binaries of a ternary count as seen.
+                edges = (combinations(keys.split(" | "), 2) for keys in set(own.frame.pair))
+                seen = {*own.frame.pair, *map(" | ".join, chain(*edges))}
+                unseen = ~points.frame.pair.isin(seen).to_numpy()
                 table = recipe.train(own).converged("a fit").table()
                 folds = [(Split("systems", 0, unseen, unseen), table)]
             else:
@@ -135,7 +139,7 @@ class Scores:
         shared, found = self.common(rows, part, subset), {}
         for measure in ("error", *more):
             values = shared.dropna(subset=measure).groupby("table")[measure]
-            if len(values):
+            if len(values) == len(rows):
                 cells = {row: f"{v.median():.4f} ({v.mean():.3f})" for row, v in values}
                 heading = " ".join(filter(None, (part, subset, measure != "error" and measure)))
                 found[heading] = {"systems": values.size().max()} | {
@@ -211,6 +215,8 @@ def goals(scores):
     found, random = {}, np.random.default_rng(0)
     for ours, rival, part, measure, statistic, subset, goal in GOALS:
         both = scores.common([ours, rival], part, subset).dropna(subset=measure)
+        if both.empty:
+            continue
         both = both.pivot(index="system", columns="table", values=measure)[[ours, rival]]
         errors = scores.run(ours)[0].query(PARTS[part])
         late = both.index.isin(errors.system[errors.fold.isin(LATE_FOLDS)])
@@ -253,6 +259,8 @@ def molecules(scores):
 
 
 def bundled(scores):
+    if scores.data is None:
+        return
     rows = ["refit", "refit: bundled", "unifac2"]
     show(
         "Trained on the bundled measurements alone, and scored on other systems",
@@ -297,6 +305,14 @@ def extremes(scores):
     show("ln gamma_inf of two groups from 200 to 600 K: in the gaps, or as published", found)
 
 
+def unmeasured(scores):
+    found = {}
+    for name in "refit", "dortmund-refit":
+        gaps = unifac.load_table(name).pairs().query("source == 'predicted'")
+        found[name] = {"gaps": len(gaps), "unmeasured": (gaps.systems == 0).sum()}
+    show("Gaps that no system of the training contains", found)
+
+
 SECTIONS = {
     section.__name__: section
     for section in (
@@ -310,6 +326,7 @@ SECTIONS = {
         intervals,
         paper,
         extremes,
+        unmeasured,
     )
 }
 

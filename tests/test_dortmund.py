@@ -7,12 +7,14 @@ import warnings
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, strategies as st
 from thermo.unifac import DOUF2IP, DOUFIP2016, DOUFSG, UNIFAC
 
 import mcm
 import unifac
+from mcm import plots
 from unifac import export_table, load_table
 from unifac.schemes import DORTMUND
 
@@ -128,7 +130,7 @@ def test_a_doubtful_file_is_refused(tmp_path, text, cause):
         load_table(tmp_path / "t.csv")
 
 
-@pytest.mark.parametrize("table", ["dortmund"])
+@pytest.mark.parametrize("table", ["dortmund", *DORTMUND.fitted])
 def test_thermo_gives_our_numbers_back(table):
     data = {}
     for m, n, *values in csv.reader(io.StringIO(export_table(table, "thermo")), delimiter="\t"):
@@ -179,3 +181,29 @@ def test_pair_shows_all_coefficients_and_their_sum(cli):
 def test_suggestions_come_without_warnings_of_compounds_that_nobody_named():
     found = mcm.suggest(["1-iodobutane", "morpholine"], "dortmund-filled", count=3)
     assert len(found.measurements) == 3 and set(found.pairs.source) == {"predicted"}
+
+
+@pytest.mark.parametrize("table", DORTMUND.fitted)
+def test_a_completed_gap_has_an_interval_and_follows_an_update(table, cli):
+    pair = cli("pair", "H2O", "ACS", "--table", table, "--json").json()
+    low, high = pair["energy_interval_mn_K"]
+    assert pair["source"] == "predicted"
+    assert low < pair["energy_mn_K"] < high
+
+    def ln_gamma(table):
+        return unifac.Mixture(["thiophene", "morpholine"], table).ln_gamma(298.15, [0, 1])[0]
+
+    wanted = ln_gamma(table) + 0.4
+    row = {"solute": "thiophene", "solvent": "morpholine", "T_K": 298.15}
+    data = mcm.read_measurements(pd.DataFrame([row | {"gamma_inf": np.exp(wanted)}]))
+    assert ln_gamma(mcm.update(table, data).table) == pytest.approx(wanted, abs=0.1)
+
+
+def test_the_completions_are_compared_and_drawn_in_their_own_groups():
+    (same,) = mcm.compare("dortmund", "dortmund-filled").summary.itertuples()
+    assert same.pairs == same.identical == 742
+    rivals = mcm.compare("dortmund-refit", "dortmund2").summary.set_index("subset")
+    assert rivals.pairs["gap"] == 1149
+    names = [text.get_text() for text in plots.features("dortmund-refit").axes[0].texts]
+    assert {int(name.split()[0]) for name in names} == set(DORTMUND.completed)
+    assert "of 1,891 pairs" in plots.systems("dortmund-refit").get_suptitle()
