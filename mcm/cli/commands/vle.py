@@ -86,8 +86,11 @@ def command(
             point = (dew if y else bubble)(mixture, value, fractions, vapor=vapor)
             return point_report(point, "dew" if y else "bubble", text)
         draw = equilibrium.txy if isobaric else equilibrium.pxy
-        diagrams.append(draw(mixture, value, 101 if points is None else points, vapor=vapor))
-        return diagram_report(diagrams[-1], text, thinned=points is None)
+        diagram = draw(mixture, value, 101 if points is None else points, vapor=vapor)
+        # A few printed rows must not make the plotted curves angular.
+        coarse = plot is not None and points is not None and points < 101
+        diagrams.append(draw(mixture, value, vapor=vapor) if coarse else diagram)
+        return diagram_report(diagram, text, thinned=points is None)
 
     reports = shared.reports_of(mixtures, solve)
     if (first := reports[0].fields)["y"] is not None:

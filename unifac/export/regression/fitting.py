@@ -17,7 +17,7 @@ STRICTNESS = (0.3, 3.0, 30.0)
 _PRICE = 0.02
 """The most, in mean ln gamma, that is given up for an azeotrope. A split is worth any price."""
 _STEP = 1e-6
-_MOST_EVALUATIONS = 150
+_MOST_EVALUATIONS = 600
 
 
 class Block(NamedTuple):
