@@ -155,6 +155,15 @@ class _Shelf:
         names = (name for line in lines for name in line.split(b"\t")[_IUPAC_NAME:])
         return [name.decode() for name in names if name.translate(None, _JOINTS) == wanted]
 
+    def with_skeleton(self, skeleton: str) -> Iterator[Identity]:
+        """The compounds whose InChIKey starts with this block."""
+        wanted, position = f"\t{skeleton}-".encode(errors="replace"), -1
+        while (position := self._text.find(wanted, position + 1)) >= 0:
+            start = self._text.rfind(b"\n", 0, position) + 1
+            if self._text.count(b"\t", start, position + 1) == _INCHIKEY:
+                line = self._text[start : self._text.find(b"\n", start)]
+                yield _identity(line.decode().split("\t", _SYNONYMS))
+
     def with_locants(self, stem: str) -> Iterator[Identity]:
         """The compounds called `2-stem`, `1,3-stem`, `o-stem` and the like."""
         return (found for start, found in self._names_ending(f"-{stem}") if _LOCANTS.match(start))
@@ -212,21 +221,14 @@ def positional_isomers(stem: str) -> list[Identity]:
 
 def stereoisomers(inchikey: str) -> list[Identity]:
     """The listed compounds whose atoms are connected as in this one."""
-    return _by_skeleton().get(inchikey[:SKELETON], [])
+    shelves = map(_shelf, (_COMMON_FILES, _RARE_FILES))
+    return [found for shelf in shelves for found in shelf.with_skeleton(inchikey[:SKELETON])]
 
 
 def all_identities() -> Iterator[Identity]:
     """Every compound in the files of `chemicals`, the common ones first."""
     for files in _COMMON_FILES, _RARE_FILES:
         yield from map(_identity, _shelf(files).rows())
-
-
-@cache
-def _by_skeleton() -> dict[str, list[Identity]]:
-    index: dict[str, list[Identity]] = {}
-    for identity in all_identities():
-        index.setdefault((identity.inchikey or "")[:SKELETON], []).append(identity)
-    return index
 
 
 @cache
