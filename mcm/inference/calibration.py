@@ -118,7 +118,7 @@ class Residuals:
 # The coefficients are those of ln degrees, of the ln sizes with ln noise, and of ln misfit.
 _MISFIT_START = 1 + len(_START_SIZES)
 _SCARCITY_TERM, _BLIND_TERM = 2, 4
-_WIDENINGS = np.linspace(0, 1.5, 76)
+_WIDENINGS = np.linspace(0, 3, 151)
 
 
 def _degrees(coefficients: Floats) -> float:
