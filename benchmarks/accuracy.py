@@ -178,10 +178,12 @@ def everything(scores):
     show("Liquid splits", wrong)
 
 
-def by_gap(scores, rows, blind, parts):
+def by_gap(scores, rows, blind):
     """Covered and gap systems apart; the `blind` rows were trained without any gap system."""
+    parts = {"VLE": ["dy"], "VLE ThermoML": [], "gamma": [], "tie lines": [], "LLE": [], "hE": []}
     for title, own, subset in ("Covered", rows, "covered"), ("Gap", [*rows, *blind], "gap"):
-        show(f"{title} systems", *(scores.columns(own, part, subset) for part in parts))
+        columns = (scores.columns(own, part, subset, *more) for part, more in parts.items())
+        show(f"{title} systems", *columns)
     per_pair = {}
     for part in parts:
         summary = summarize(scores.common([*rows, *blind], part, "gap")).set_index("table")
@@ -193,12 +195,7 @@ def original(scores):
     rows = ["public", "paper", "refit", "unifac2"]
     show("Original UNIFAC, where the public table has all pairs", *main_columns(scores, rows))
     show("Original UNIFAC, on all systems", *main_columns(scores, COMPLETE))
-    by_gap(
-        scores,
-        COMPLETE,
-        ["filled: gaps", "refit: gaps"],
-        ["VLE", "VLE ThermoML", "gamma", "LLE", "hE"],
-    )
+    by_gap(scores, COMPLETE, ["filled: gaps", "refit: gaps"])
 
 
 def dortmund(scores):
@@ -207,7 +204,7 @@ def dortmund(scores):
         ["dortmund-filled: gaps", "dortmund-refit: gaps"],
     )
     show("Modified UNIFAC, on all systems", *main_columns(scores, rows))
-    by_gap(scores, rows, blind, ["VLE", "gamma", "tie lines"])
+    by_gap(scores, rows, blind)
 
 
 def goals(scores):

@@ -155,7 +155,7 @@ def gamma(table: TableLike = DEFAULT_TABLE) -> Figure:
 
 
 def uncertainty(table: TableLike = DEFAULT_TABLE) -> Figure:
-    """The posterior standard deviation of each a_mn in K."""
+    """The posterior standard deviation of each a_mn in K; for modified UNIFAC, of a + bT."""
     table = load_table(table)
     sd = np.where((table.sd > 0) & ~_diagonal(table.scheme), table.sd, np.nan)
     if np.isnan(sd).all():
@@ -164,6 +164,11 @@ def uncertainty(table: TableLike = DEFAULT_TABLE) -> Figure:
             f"{', '.join(table.scheme.fitted)} or a fit"
         )
     label = "posterior standard deviation of $a_{mn}$ / K"
+    if table.uncertainty is not None and table.uncertainty.offsets.ndim == 4:
+        # a and b trade off, so their sum is known far better than either.
+        a, b = table.uncertainty.offsets.astype(float).swapaxes(0, 1)
+        sd = np.where(np.isnan(sd), np.nan, (a + b * ROOM_T).std(axis=0))
+        label = "posterior standard deviation of $(a_{mn} + b_{mn} T)$ / K at 298.15 K"
     title = f"Uncertainty of {table_title(table)}"
     return _heat_map(title, table.scheme, sd, label, "fixed or missing", _ticks(sd))
 
