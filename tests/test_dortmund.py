@@ -207,7 +207,7 @@ def test_the_completions_are_compared_and_drawn_in_their_own_groups():
     assert rivals.pairs["gap"] == 1149
     names = [text.get_text() for text in plots.features("dortmund-refit").axes[0].texts]
     assert {int(name.split()[0]) for name in names} == set(DORTMUND.completed)
-    drawn = plots.uncertainty("dortmund-refit").axes[0].collections[0].get_array()
+    drawn = plots.uncertainty("dortmund-refit").axes[0].collections[-1].get_array()
     facts = pair_facts(load_table("dortmund-refit"), "H2O", "ACS")
     assert drawn[tuple(DORTMUND.rows((7, 52)))] == pytest.approx(facts["energy_sd_mn_K"])
     assert "of 1,891 pairs" in plots.systems("dortmund-refit").get_suptitle()
