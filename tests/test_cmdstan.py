@@ -102,13 +102,15 @@ def test_both_engines_fit_the_papers_model_alike(installed):
     assert distance(theirs.table.a, ours.table.a) < distance(0 * ours.table.a, ours.table.a) / 2
 
 
-def test_both_engines_fit_the_joint_model_alike(installed, monkeypatch):
+@pytest.mark.parametrize("model", ["filled", "dortmund-filled"])
+def test_both_engines_fit_the_joint_model_alike(installed, monkeypatch, model):
     bundled = mcm.bundled_measurements()
     names = bundled.to_frame()[["name1", "name2"]]
     few = bundled.where(names.isin(["thiophene", "N-methyl-2-pyrrolidone"]).any(axis=1))
     monkeypatch.setattr(fitting, "bundled_measurements", lambda: few)
+    short = {"steps": 600, "rank": 3, "draws": 20, "shared_count": 200}
     theirs, ours = (
-        mcm.fit("filled", engine=engine, calibrate=False, steps=600, rank=3, draws=20)
+        mcm.fit(model, engine=engine, calibrate=False, **short)
         for engine in ("cmdstan", "embedded")
     )
     assert theirs.converged

@@ -31,6 +31,7 @@ _ETA_PER_LEARNING_RATE = 20
 """CmdStan's step is eta / sqrt(iteration). Its own search for eta looks only 50 iterations ahead,
 and for the joint model picks one that is too small to arrive."""
 _MOST_HALVINGS = 3
+_ELBO_FAILED = "the ELBO's calculation failed, as the density overflowed; try another seed"
 _START_SPREAD = 0.1
 _NEGLIGIBLE = 1e-30
 _TRACE_POINTS = 120
@@ -129,6 +130,12 @@ def _variational(model: cmdstanpy.CmdStanModel, folder: Path, **options: Any) ->
             output_dir=folder,
             **options,
         )
+    except RuntimeError as error:
+        # CmdStanPy names no cause if it is the ELBO that overflows, and not its gradient.
+        logs = (path.read_text(errors="replace") for path in folder.glob("*stdout*"))
+        if any("calc_ELBO" in log for log in logs):
+            raise RuntimeError(_ELBO_FAILED) from error
+        raise
     except ValueError as error:
         # CmdStanPy 1.3 cannot read back a finished run that did not adapt eta, so it is read here.
         if "Unable to parse eta" not in str(error.__cause__):
@@ -150,7 +157,7 @@ def _retrying(run_with: Callable[..., dict[str, Floats]], eta: float) -> dict[st
         try:
             return run_with(eta=eta / 2**halvings)
         except RuntimeError as error:
-            if "gradient calculation failed" not in str(error):
+            if "calculation failed" not in str(error):
                 raise
     return run_with(eta=eta / 2**_MOST_HALVINGS)
 
