@@ -15,10 +15,10 @@ from unifac.models.correction import COEFFICIENTS, REFLECTION, Correction
 from unifac.support.arrays import Floats
 from unifac.tables.evidence import Evidence
 from unifac.tables.liquid import GroupTerm, Liquid
-from unifac.tables.molecules.design import Pairs
 from unifac.tables.molecules.errors import CorrectedUncertainty, Sum
 from unifac.tables.molecules.layer import Layer
 from unifac.tables.molecules.pairing import is_corrected, key_of, pairs_of, sizes, with_usual_groups
+from unifac.tables.molecules.shaping import shaped
 from unifac.tables.molecules.support import evidence_of
 from unifac.tables.table import Table
 from unifac.uncertainty.protocol import LiquidUncertainty, Model
@@ -29,8 +29,11 @@ _PAIRS_KEPT = 4096
 class PairPosterior:
     """What a layer says of one pair, whose ends are in the order of their keys."""
 
-    def __init__(self, layer: Layer, pair: Pairs) -> None:
-        self.layer, self.pair, self.mean = layer, pair, layer.mean(pair)
+    def __init__(self, base: Table, layer: Layer, couple: Sequence[Compound]) -> None:
+        self.layer, self.pair = layer, pairs_of(base, [couple], layer.descriptors)
+        groups = base.group_term([compound.groups for compound in couple]).ln_gamma
+        mean = layer.mean(self.pair)
+        self.coefficients = shaped(groups, sizes(couple), mean, lambda: self.covariance)
 
     @cached_property
     def covariance(self) -> Floats:
@@ -84,8 +87,7 @@ class HybridTable(Table):
         if (found := self._posteriors.get(keys)) is None:
             if len(self._posteriors) > _PAIRS_KEPT:
                 self._posteriors.clear()
-            pair = pairs_of(self.base, [couple], self.layer.descriptors)
-            found = self._posteriors[keys] = PairPosterior(self.layer, pair)
+            found = self._posteriors[keys] = PairPosterior(self.base, self.layer, couple)
         return found
 
     def evidence(self, one: Compound, other: Compound) -> Evidence:
@@ -113,7 +115,7 @@ class LayerTerm:
         self.posteriors = posteriors
         swapped = [key_of(one) > key_of(other) for one, other in combinations(compounds, 2)]
         self.turns = np.where(np.array(swapped)[:, None, None], REFLECTION, np.eye(COEFFICIENTS))
-        means = np.array([np.zeros(COEFFICIENTS) if p is None else p.mean for p in posteriors])
+        means = np.array([p.coefficients if p else np.zeros(COEFFICIENTS) for p in posteriors])
         self.correction = Correction(sizes(compounds), (self.turns @ means[..., None])[..., 0])
 
     def ln_gamma(self, T: Floats | float, x: Floats) -> Floats:
