@@ -1,52 +1,73 @@
 """Keep a pair's correction from bending the liquid in ways that no measurement asks for.
 
-A normal posterior knows nothing of shape. Its mean may let ln(gamma1 / gamma2) turn back, which
-can make a second azeotrope, or give a liquid two separate unstable ranges. Both are rare in nature.
-So each gets a one-sided penalty, and the coefficients move to the mode of the posterior times that
-penalty. They move along the directions in which the posterior is unsure, and by a bounded amount.
+A normal posterior knows nothing of shape. Its mean may let ln(gamma1 / gamma2) turn back, which can
+make a second azeotrope, or give a liquid two separate unstable ranges. The first is rare in nature
+and the second all but unknown. So each gets a one-sided penalty, and the coefficients move to the
+mode of the posterior times that penalty: along the directions in which the posterior is unsure.
 """
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from unifac.models.correction import ln_gamma_basis
 from unifac.support.arrays import Floats
 
-_T = np.array([200.0, 235, 265, 290, 320, 360, 400, 450, 520, 600])
-_U = 1.3 * np.sinh(np.linspace(-2.2, 2.2, 25))
+_T = np.array([200.0, 225, 250, 275, 298, 320, 350, 385, 425, 470, 530, 600])
+_U = 1.3 * np.sinh(np.linspace(-2.2, 2.2, 29))
 """ln(x1 / x2)."""
 _X = 1 / (1 + np.exp(np.column_stack([-_U, _U])))
-_TOLERATED = 0.1
+_DX, _DU = np.diff(_X[:, 0]), np.diff(_U)
+
+_TOLERATED_TURN = 0.2
 """A slope of ln(gamma1 / gamma2) by x1 against its trend, beyond that of the groups."""
-_TURN_ERROR = 0.02
-_HUMP_ERROR = 0.02
+_TURN_WEIGHT = 10 / np.sqrt(_DX.clip(0.02))
 _FURTHEST = 3.0
-"""Posterior standard deviations. A shape that it takes more to undo is supported by the data."""
-_ROUNDS = 12
+"""Posterior standard deviations. A turn that it takes more to undo is supported by the data."""
+_HUMP_DEPTH, _HUMP_ERROR, _HUMP_ROUNDS = 0.05, 0.003, 4
+_KEPT_T, _KEPT_ERROR = np.array([298.0, 360]), 0.03
+"""ln gamma at infinite dilution is what the layer predicts best, so the move spares it."""
 
 
-def _limits(base: Floats, slopes: Floats, c: Floats) -> tuple[Floats, Floats]:
-    """Rows (m, P) and offsets (m,) whose sum should not be positive, in units of their error.
+def _unit_moves(sizes: Floats, covariance: Floats) -> Floats:
+    """A root (P, P) of the covariance, given the values at infinite dilution."""
+    states = np.repeat(_KEPT_T, 2), np.tile(np.eye(2), (len(_KEPT_T), 1))
+    ends = ln_gamma_basis(sizes, *states).sum(axis=1)[:, 0]
+    across = ends @ covariance
+    noisy = across @ ends.T + _KEPT_ERROR**2 * np.eye(len(ends))
+    values, vectors = np.linalg.eigh(covariance - across.T @ np.linalg.solve(noisy, across))
+    return np.asarray(vectors * np.sqrt(values.clip(0)))
 
-    `base` (T, grid - 1) and `slopes` (T, grid - 1, P) are the steps of ln(gamma1 / gamma2).
-    """
-    steps, dx, du = base + slopes @ c, np.diff(_X[:, 0]), np.diff(_U)
-    trend, own_trend = (np.sign(each.sum(axis=1, keepdims=True)) for each in (steps, base))
-    allowed = np.maximum(-own_trend * base, 0) + _TOLERATED * dx
-    weight = np.sqrt(dx.mean() / dx.clip(0.02)) / _TURN_ERROR
-    rows = [(-trend * weight)[..., None] * slopes]
-    offsets = [(-trend * base - allowed) * weight]
 
-    def humps(stiffness: Floats) -> Floats:
-        unstable = stiffness < 0
-        inside = unstable.cumsum(axis=1).astype(bool) & unstable[:, ::-1].cumsum(axis=1)[:, ::-1].astype(bool)
-        return np.asarray(inside & (inside & ~unstable).any(axis=1, keepdims=True))
+def _least_move(rows: Floats, excess: Floats) -> Floats:
+    """The z that minimises |z|^2 + |max(excess + rows z, 0)|^2, by Newton's method."""
 
-    closed = humps(1 + steps / du) & ~humps(1 + base / du)
-    rows.append((slopes / du[:, None])[closed] / _HUMP_ERROR)
-    offsets.append((1 + base / du + _HUMP_ERROR)[closed] / _HUMP_ERROR)
-    return np.vstack([r.reshape(-1, len(c)) for r in rows]), np.concatenate([o.ravel() for o in offsets])
+    def cost(z: Floats) -> float:
+        over = np.maximum(excess + rows @ z, 0)
+        return float(z @ z + over @ over)
+
+    z = np.zeros(rows.shape[1])
+    # The cost is convex and piecewise quadratic, so a step that stays on its piece is the last.
+    for _ in range(len(rows)):
+        active = excess + rows @ z > 0
+        tight = rows[active]
+        step = np.linalg.solve(np.eye(len(z)) + tight.T @ tight, -excess[active] @ tight) - z
+        if np.array_equal(excess + rows @ (z + step) > 0, active) or step @ step < 1e-12:
+            return np.asarray(z + step)
+        before = cost(z)
+        while cost(z + step) > before:
+            step /= 2
+        z = z + step
+    return z
+
+
+def _between_unstable(steps: Floats) -> NDArray[np.bool_]:
+    """The stable cells (T, grid - 1) that have unstable ones on both sides."""
+    unstable = steps < -_DU
+    after, before = (np.logical_or.accumulate(unstable[:, ::way], axis=1) for way in (1, -1))
+    return np.asarray(after & before[:, ::-1] & ~unstable)
 
 
 def shaped(
@@ -61,24 +82,26 @@ def shaped(
     """
     states = np.repeat(_T, len(_X)), np.tile(_X, (len(_T), 1))
     both = np.dstack([groups(*states), ln_gamma_basis(sizes, *states)[:, :, 0]])
+    # The steps of ln(gamma1 / gamma2) along x1 (T, grid - 1), and their slopes by the coefficients.
     steps = np.diff((both[:, 0] - both[:, 1]).reshape(len(_T), len(_X), -1), axis=1)
-    rows, offsets = _limits(steps[..., 0], steps[..., 1:], mean)
-    excess = rows @ mean + offsets
-    if not excess.max() > 0:
-        return mean
-    values, vectors = np.linalg.eigh(covariance())
-    root = vectors * np.sqrt(values.clip(0))
-    from scipy.optimize import nnls
+    base, slopes = steps[..., 0], steps[..., 1:]
+    moves, c = cache(lambda: _unit_moves(sizes, covariance())), mean
 
-    rows = rows @ root
-    move, active = np.zeros(len(mean)), excess > 0
-    for _ in range(_ROUNDS):
-        A = rows[active]
-        dual = nnls(np.vstack([A.T, np.eye(len(A))]), np.r_[np.zeros(len(mean)), excess[active]])[0]
-        move = -dual @ A
-        new = (excess + rows @ move > 1e-9) & ~active
-        if not new.any():
+    now = base + slopes @ c
+    trend, own_trend = (np.sign(each.sum(axis=1, keepdims=True)) for each in (now, base))
+    allowed = np.maximum(-own_trend * base, 0) + _TOLERATED_TURN * _DX
+    excess = (-trend * now - allowed) * _TURN_WEIGHT
+    if excess.max() > 0:
+        rows = ((-trend * _TURN_WEIGHT)[..., None] * slopes).reshape(-1, len(c))
+        move = _least_move(rows @ moves(), excess.ravel())
+        c = c + moves() @ move * _FURTHEST / max(_FURTHEST, float(np.linalg.norm(move)))
+
+    start, now = c, base + slopes @ c
+    judged, closed = ~_between_unstable(base).any(axis=1, keepdims=True), np.zeros(now.shape, bool)
+    for _ in range(_HUMP_ROUNDS):
+        if not (humps := _between_unstable(base + slopes @ c) & judged).any():
             break
-        active |= new
-    size = np.linalg.norm(move)
-    return np.asarray(mean + root @ move * min(1.0, _FURTHEST / size))
+        closed |= humps
+        rows, excess = (slopes / _DU[:, None])[closed], (1 + now / _DU + _HUMP_DEPTH)[closed]
+        c = start + moves() @ _least_move(rows @ moves() / _HUMP_ERROR, excess / _HUMP_ERROR)
+    return c
