@@ -7,7 +7,7 @@ import numpy as np
 
 from mcm.inference.engines import Progress
 from mcm.inference.hybrid.learning import Learned, heavier
-from mcm.inference.hybrid.miscible import OneLiquid, lifts
+from mcm.inference.hybrid.phases import KnownPhases, lifts
 from mcm.inference.hybrid.refining import refine
 from mcm.inference.hybrid.solving import solve
 from mcm.inference.hybrid.summaries import Summaries
@@ -25,7 +25,7 @@ def _prior_size(field: WholeField) -> Floats:
 def condition(
     learned: Learned,
     summaries: Summaries,
-    liquids: Sequence[OneLiquid],
+    liquids: Sequence[KnownPhases],
     trust: Floats,
     rounds: int,
     progress: Progress | None = None,

@@ -36,9 +36,10 @@ _STEPS = {
 }
 """Each setting's step, as a multiple of the learning rate."""
 _DECAY = {"mixing": 0.1, "amplitude": 0.1}
-_OWN = 0.06
+_OWN = np.where(SHAPE < 4, 0.06, 0.025)
 """A pair's own part, of a typical coefficient. It is there for the exceptions, whose tails make it
-grow. The objective cannot learn it, since a pair's own part tells nothing about any other."""
+grow. The objective cannot learn it, since a pair's own part tells nothing about any other.
+It is smaller in the steep shapes, with which one stray value would bend an end."""
 _STEPS_PER_FIELD = 50
 
 

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mcm.inference.hybrid.learning import heavier
-from mcm.inference.hybrid.miscible import OneLiquid, stabilising
+from mcm.inference.hybrid.phases import KnownPhases, stabilising
 from unifac.support.arrays import Floats
 from unifac.tables.molecules.design import Design
 
 _ODDNESS = np.r_[0, np.geomspace(0.3, 3000, 25)]
 _REWEIGHTINGS = 4
-_LIFTS = 6
+_LIFTS = 10
 
 
 def _own_fit(slopes: Floats, misses: Floats, most: float) -> tuple[Floats, float]:
@@ -36,7 +36,7 @@ def refine(
     coefficients: Floats,
     spread: Floats,
     trust: Floats,
-    liquids: Sequence[OneLiquid],
+    liquids: Sequence[KnownPhases],
 ) -> tuple[Floats, Floats, Floats]:
     """The change of the `coefficients` (Q, P), its variance (Q,), and the noise's inflation (N,).
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -15,6 +15,7 @@ from mcm.inference.hybrid.equations import KINDS, Equations, System
 from mcm.measurements.collection import COMPONENTS, DERIVED_ORIGINS
 from mcm.measurements.points import Points
 from mcm.scoring.residuals import numbers_of, taken
+from unifac.compounds import Compound
 from unifac.equilibrium.vapor import vapor_of
 from unifac.errors import InputError
 from unifac.models.correction import COEFFICIENTS, SHAPE, T_POWER
@@ -117,7 +118,9 @@ def _sites(frame: pd.DataFrame) -> Iterator[tuple[str, str, NDArray[np.intp]]]:
         yield kind, name, order[rows]
 
 
-def summarise(base: Table, points: Points) -> Summaries:
+def summarise(
+    base: Table, points: Points, descriptors: Callable[[Compound], Floats] | None = None
+) -> Summaries:
     """What the points say about the coefficients, given a table of groups."""
     frame = points.frame
     keys, values = _columns(frame)
@@ -146,7 +149,7 @@ def summarise(base: Table, points: Points) -> Summaries:
         raise InputError("no measurement says anything about how the compounds mix")
     source_of, site_of, unit_of, entries = np.array(labels).T
     design = Design(
-        pairs_of(base, [[points.compounds[key] for key in pair] for pair in places]),
+        pairs_of(base, [[points.compounds[key] for key in pair] for pair in places], descriptors),
         np.repeat(np.arange(len(entries)), entries),
         np.array(pairs),
         np.concatenate(slopes),

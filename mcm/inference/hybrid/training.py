@@ -13,7 +13,7 @@ import pandas as pd
 
 from mcm.inference.hybrid.conditioning import condition
 from mcm.inference.hybrid.learning import learn
-from mcm.inference.hybrid.miscible import one_liquids
+from mcm.inference.hybrid.phases import known_phases
 from mcm.inference.hybrid.settings import LayerSettings
 from mcm.inference.hybrid.summaries import SOURCES, summarise
 from mcm.inference.misfiled import misfiled
@@ -102,7 +102,7 @@ def train_layer(
     summaries = summarise(base, points)
     learned = learn(summaries, settings, seed, partial(report, "learning how molecules relate"))
     pairs = summaries.design.pairs
-    liquids = one_liquids(base, points, pairs)
+    liquids = known_phases(base, points, pairs)
     records, completing = records_of(points, pairs), partial(report, "completing the pairs")
     design, weights, own = condition(
         learned, summaries, liquids, _trust(records, len(pairs)), settings.layer_rounds, completing

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import linalg
 
-from mcm.inference.hybrid.miscible import lifts, one_liquids
+from mcm.inference.hybrid.phases import lifts, known_phases
 from mcm.inference.hybrid.solving import noisy_root
 from mcm.inference.hybrid.summaries import SOURCES, summarise
 from mcm.inference.hybrid.training import records_of
@@ -67,7 +67,7 @@ def _conditioned(layer: Layer, new: Design, targets: Floats, names: Mapping[str,
 
 def updated_layer(table: HybridTable, points: Points, errors: Mapping[str, float]) -> Layer:
     """The table's layer after `learnable` points, with their `errors` in ln gamma or ln p."""
-    layer, summaries = table.layer, summarise(table.base, points)
+    layer, summaries = table.layer, summarise(table.base, points, table.layer.descriptors)
     trust = np.array([_ASSUMED[s] / errors[s] if s in errors else 1.0 for s in SOURCES])
     summaries = summaries.scaled(trust[summaries.source])
     names = {key: compound.name for key, compound in points.compounds.items()}
@@ -76,7 +76,7 @@ def updated_layer(table: HybridTable, points: Points, errors: Mapping[str, float
         layer = _conditioned(layer, own.design, own.targets, names)
 
     pairs = summaries.design.pairs
-    liquids = one_liquids(table.base, points, pairs)
+    liquids = known_phases(table.base, points, pairs)
     for _ in range(_STABILISING_ROUNDS if liquids else 0):
         lifting, targets = lifts(liquids, pairs, _means(layer, pairs))
         for row in np.arange(len(targets))[:, None]:

@@ -1,5 +1,6 @@
 """From compounds to the pairs that the layer of molecules knows them by."""
 
+import re
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -7,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from unifac.compounds import Compound, find_compound
+from unifac.compounds import Compound, find_compound, identify_compound
 from unifac.errors import CompoundError, UnifacWarning
 from unifac.models.correction import REFERENCE_T, sizes_of
 from unifac.schemes import Scheme
@@ -17,6 +18,7 @@ from unifac.tables.molecules.design import Pairs
 from unifac.tables.table import Table
 
 _PURE = np.eye(2)
+_IMINE = re.compile(r"N[0-9]*=|=N")
 
 
 def key_of(compound: Compound) -> str:
@@ -36,11 +38,12 @@ def with_usual_groups(compound: Compound, scheme: Scheme) -> Compound:
     These follow from the structure alone, whatever groups a file or a user gave it.
     """
     usual = _usual(compound.name, compound.cas, compound.smiles, compound.inchikey, scheme)
-    if compound.scheme is scheme and compound.groups == usual.groups:
+    if (compound.scheme, compound.groups, compound.smiles) == (scheme, usual.groups, usual.smiles):
         return compound
     notes = ((compound.note or "").removesuffix(compound.doubt or "").rstrip(". "), usual.doubt)
     return replace(
         compound,
+        smiles=usual.smiles,
         groups=usual.groups,
         groups_source=usual.groups_source,
         scheme=scheme,
@@ -52,8 +55,14 @@ def with_usual_groups(compound: Compound, scheme: Scheme) -> Compound:
 
 @lru_cache(maxsize=16384)
 def _usual(name: str, cas: str | None, smiles: str, key: str | None, scheme: Scheme) -> Compound:
-    bare = Compound(name, {}, cas, smiles, key, "none")
     with warnings.catch_warnings(action="ignore", category=UnifacWarning):
+        # Tautomers share a key, and a structure that was made from an InChI is often the rare one.
+        if key and _IMINE.search(smiles):
+            try:
+                smiles = identify_compound(key).smiles or smiles
+            except CompoundError:
+                smiles = identify_compound(smiles).smiles or smiles
+        bare = Compound(name, {}, cas, smiles, key, "none")
         return find_compound(bare, scheme=scheme, nearest="completed")
 
 
@@ -62,7 +71,7 @@ def is_corrected(compound: Compound) -> bool:
     if not compound.smiles or compound.groups_source != "user":
         return bool(compound.smiles)
     try:
-        return with_usual_groups(compound, compound.scheme) is compound
+        return with_usual_groups(compound, compound.scheme).groups == compound.groups
     except CompoundError:
         return False
 
@@ -70,10 +79,11 @@ def is_corrected(compound: Compound) -> bool:
 def pairs_of(
     base: Table,
     couples: Sequence[Sequence[Compound]],
-    descriptors: Callable[[Compound], Floats] = lambda compound: describe(compound.smiles),
+    descriptors: Callable[[Compound], Floats] | None = None,
 ) -> Pairs:
     """Pairs of compounds with the usual groups, each given in the order of their keys."""
     distinct = {key_of(compound): compound for couple in couples for compound in couple}
+    descriptors = descriptors or (lambda compound: describe(compound.smiles))
     row = {key: number for number, key in enumerate(distinct)}
     dilute = np.empty((len(couples), 2))
     for values, couple in zip(dilute, couples, strict=True):

@@ -21,12 +21,12 @@ _U = 1.3 * np.sinh(np.linspace(-2.2, 2.2, 29))
 _X = 1 / (1 + np.exp(np.column_stack([-_U, _U])))
 _DX, _DU = np.diff(_X[:, 0]), np.diff(_U)
 
-_TOLERATED_TURN = 0.2
+_TOLERATED_TURN = 0.1
 """A slope of ln(gamma1 / gamma2) by x1 against its trend, beyond that of the groups."""
 _TURN_WEIGHT = 10 / np.sqrt(_DX.clip(0.02))
-_FURTHEST = 3.0
+_SUPPORTED = 3.0
 """Posterior standard deviations. A turn that it takes more to undo is supported by the data."""
-_HUMP_DEPTH, _HUMP_ERROR, _HUMP_ROUNDS = 0.05, 0.003, 4
+_HUMP_DEPTH, _HUMP_ERROR, _HUMP_ROUNDS = 0.05, 0.02, 3
 _KEPT_T, _KEPT_ERROR = np.array([298.0, 360]), 0.03
 """ln gamma at infinite dilution is what the layer predicts best, so the move spares it."""
 
@@ -50,7 +50,7 @@ def _least_move(rows: Floats, excess: Floats) -> Floats:
 
     z = np.zeros(rows.shape[1])
     # The cost is convex and piecewise quadratic, so a step that stays on its piece is the last.
-    for _ in range(len(rows)):
+    for _ in range(len(rows) + 1):
         active = excess + rows @ z > 0
         tight = rows[active]
         step = np.linalg.solve(np.eye(len(z)) + tight.T @ tight, -excess[active] @ tight) - z
@@ -63,9 +63,9 @@ def _least_move(rows: Floats, excess: Floats) -> Floats:
     return z
 
 
-def _between_unstable(steps: Floats) -> NDArray[np.bool_]:
-    """The stable cells (T, grid - 1) that have unstable ones on both sides."""
-    unstable = steps < -_DU
+def humps(stiffness: Floats) -> NDArray[np.bool_]:
+    """The stable cells (T, grid) that have unstable ones on both sides."""
+    unstable = stiffness < 0
     after, before = (np.logical_or.accumulate(unstable[:, ::way], axis=1) for way in (1, -1))
     return np.asarray(after & before[:, ::-1] & ~unstable)
 
@@ -92,16 +92,18 @@ def shaped(
     allowed = np.maximum(-own_trend * base, 0) + _TOLERATED_TURN * _DX
     excess = (-trend * now - allowed) * _TURN_WEIGHT
     if excess.max() > 0:
-        rows = ((-trend * _TURN_WEIGHT)[..., None] * slopes).reshape(-1, len(c))
-        move = _least_move(rows @ moves(), excess.ravel())
-        c = c + moves() @ move * _FURTHEST / max(_FURTHEST, float(np.linalg.norm(move)))
+        rows = ((-trend * _TURN_WEIGHT)[..., None] * slopes) @ moves()
+        doubted = (excess < _SUPPORTED * np.linalg.norm(rows, axis=2)).all(axis=1)
+        move = _least_move(rows[doubted].reshape(-1, len(c)), excess[doubted].ravel())
+        c = c + moves() @ move
 
-    start, now = c, base + slopes @ c
-    judged, closed = ~_between_unstable(base).any(axis=1, keepdims=True), np.zeros(now.shape, bool)
+    stiffness, slopes = 1 + (base + slopes @ c) / _DU, slopes / _DU[:, None]
+    judged, shift = ~humps(1 + base / _DU).any(axis=1, keepdims=True), np.zeros(len(c))
+    closed = np.zeros(base.shape, bool)
     for _ in range(_HUMP_ROUNDS):
-        if not (humps := _between_unstable(base + slopes @ c) & judged).any():
+        if not (found := humps(stiffness + slopes @ shift) & judged).any():
             break
-        closed |= humps
-        rows, excess = (slopes / _DU[:, None])[closed], (1 + now / _DU + _HUMP_DEPTH)[closed]
-        c = start + moves() @ _least_move(rows @ moves() / _HUMP_ERROR, excess / _HUMP_ERROR)
-    return c
+        closed |= found
+        rows, excess = slopes[closed] @ moves(), stiffness[closed] + _HUMP_DEPTH
+        shift = moves() @ _least_move(rows / _HUMP_ERROR, excess / _HUMP_ERROR)
+    return np.asarray(c + shift)

@@ -1,11 +1,12 @@
-"""Pairs that were measured as one liquid, and equations that keep them so."""
+"""Equations that keep a pair one liquid where it was measured so, and a gap in one piece."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import permutations, product
+from itertools import combinations, permutations, product
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from mcm.inference.hybrid.equations import stiffness
 from mcm.measurements.collection import COMPONENTS
@@ -16,9 +17,11 @@ from unifac.support.arrays import Floats
 from unifac.tables import Table
 from unifac.tables.molecules.design import Design, Pairs
 from unifac.tables.molecules.pairing import sizes
+from unifac.tables.molecules.shaping import humps
 
 _STABLE = 0.01
 _MARGIN = 0.04
+_HUMP_MARGIN = -0.15
 _MARGIN_ERROR = 0.015
 _WIDEST_INDIRECT_STEP = 0.13
 _WARMER = 3.0
@@ -26,10 +29,14 @@ _WARMER = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class OneLiquid:
-    """The `equations.stiffness` of a `pair` at temperatures at which it was one liquid."""
+class KnownPhases:
+    """The `equations.stiffness` of a `pair`, at temperatures (T,) at which it was measured.
+
+    At some it was one liquid, which `mixes` says. At the others it may split, but only once.
+    """
 
     pair: int
+    mixes: NDArray[np.bool_]
     base: Floats
     slopes: Floats
 
@@ -70,34 +77,54 @@ def _is_dense(x: Floats) -> bool:
     return bool(np.diff(np.sort(x)).max() < _WIDEST_INDIRECT_STEP)
 
 
-def one_liquids(base: Table, points: Points, pairs: Pairs) -> list[OneLiquid]:
-    """Those of the `pairs` that measurements show to be one liquid, at some temperatures."""
+def _in_splits(points: Points) -> pd.DataFrame:
+    """Pairs and temperatures of two liquids, with or without a third compound."""
+    frame = points.frame[points.frame.kind.isin(("lle", "lle_ternary"))]
+    frame = frame[["pair", "T_K"]].round().drop_duplicates()
+    couples = [list(map(" | ".join, combinations(unit.split(" | "), 2))) for unit in frame.pair]
+    return frame.assign(pair=couples).explode("pair")
+
+
+def known_phases(base: Table, points: Points, pairs: Pairs) -> list[KnownPhases]:
+    """Those of the `pairs` of which measurements show the number of liquids."""
     frame, states = points.frame, pd.concat([_in_binaries(points), _in_ternaries(points)])
     warmest_split = frame[frame.kind == "lle"].groupby("pair").T_K.max()
     states = states[~(states.pair.map(warmest_split).astype(float) + _WARMER > states.T_K)]
+    states = pd.concat([states.assign(mixes=True), _in_splits(points).assign(mixes=False)])
     keys = pairs.molecules.keys[pairs.ends].tolist()
     place, found = {" | ".join(couple): row for row, couple in enumerate(keys)}, []
-    for pair, kelvin in states[states.pair.isin(list(place))].groupby("pair").T_K:
+    for pair, own in states[states.pair.isin(list(place))].groupby("pair"):
         compounds = [points.compounds[key] for key in keys[place[pair]]]
         groups = base.group_term([compound.groups for compound in compounds])
-        T = np.unique(np.quantile(kelvin, [0.0, 0.3, 0.7, 1.0], method="nearest"))
-        found.append(OneLiquid(place[pair], *stiffness(groups.ln_gamma, sizes(compounds), T)))
+        kelvin, mixes = own.T_K.to_numpy(float), own.mixes.to_numpy(bool)
+        one, other = (
+            np.unique(np.quantile(T, [0.0, 0.3, 0.7, 1.0], method="nearest")) if len(T) else T
+            for T in (kelvin[mixes], kelvin[~mixes])
+        )
+        T = np.r_[one, other]
+        values = stiffness(groups.ln_gamma, sizes(compounds), T)
+        found.append(KnownPhases(place[pair], np.arange(len(T)) < len(one), *values))
     return found
 
 
-def stabilising(liquid: OneLiquid, coefficients: Floats) -> tuple[Floats, float] | None:
-    """If the liquid splits, the slopes (P,) and target of an equation that lifts its softest state.
+def stabilising(liquid: KnownPhases, coefficients: Floats) -> tuple[Floats, float] | None:
+    """If the liquid has a split too many, the slopes (P,) and target of an equation against it.
 
-    Adding it and solving again is an active-set step for the inequality.
+    It lifts the softest state of one liquid, or lowers the stiffest one inside a gap. Adding it and
+    solving again is an active-set step for the inequality.
     """
     values = liquid.base + liquid.slopes @ coefficients
-    if values.min() >= _STABLE:
+    if (softest := np.where(liquid.mixes[:, None], values, np.inf)).min() < _STABLE:
+        cell, target = softest.argmin(), _MARGIN
+    elif (inside := humps(values - _HUMP_MARGIN / 2) | humps(values)).any():
+        cell, target = np.where(inside, values, -np.inf).argmax(), _HUMP_MARGIN
+    else:
         return None
-    state = np.unravel_index(values.argmin(), values.shape)
-    return liquid.slopes[state] / _MARGIN_ERROR, (_MARGIN - liquid.base[state]) / _MARGIN_ERROR
+    state = np.unravel_index(cell, values.shape)
+    return liquid.slopes[state] / _MARGIN_ERROR, (target - liquid.base[state]) / _MARGIN_ERROR
 
 
-def lifts(liquids: Sequence[OneLiquid], pairs: Pairs, c: Floats) -> tuple[Design, Floats]:
+def lifts(liquids: Sequence[KnownPhases], pairs: Pairs, c: Floats) -> tuple[Design, Floats]:
     """The `stabilising` equations of all liquids at the coefficients (Q, P), and their targets."""
     found = {liquid.pair: stabilising(liquid, c[liquid.pair]) for liquid in liquids}
     unstable = {pair: np.r_[lift] for pair, lift in found.items() if lift}
