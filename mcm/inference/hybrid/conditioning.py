@@ -59,9 +59,8 @@ def condition(
             site = np.r_[site, site.max() + 1 + added]
 
     measured = np.arange(len(summaries.design))
-    plain = summaries.design.scaled(1 / noise)
     change, odder, refined = refine(
-        plain, targets[measured], site[measured], coefficients, prior.own, trust * usual, liquids
+        summaries, noise, coefficients, prior.own, trust * usual, liquids
     )
     inflation[measured] = np.where(np.isnan(refined), inflation[measured], refined)
     design = replace(design, pairs=replace(design.pairs, oddness=oddness + odder))

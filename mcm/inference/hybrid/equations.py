@@ -66,6 +66,14 @@ def _level_and_slope(T: Floats, level: Floats, slope: float) -> Floats:
     return np.column_stack([level, slope * (T - T.mean()) / 50])
 
 
+def _carried_over(x: Floats, excess: Floats) -> Floats:
+    """The error in ln x of a trace whose ln activity the groups find too high by `excess`.
+
+    Droplets of the other liquid easily add a few thousandths to a sample, and never take any away.
+    """
+    return np.asarray(3 * np.maximum(excess - 0.7, 0) / (1 + (x / 0.015) ** 4))
+
+
 def gamma_inf(system: System) -> Equations:
     """ln gamma of the component that is absent."""
     T, x, measured = system.values["T_K"], system.values["x"], np.log(system.values["gamma_inf"])
@@ -110,7 +118,9 @@ def tie_lines(system: System) -> Equations:
     own = component[:, None] == np.arange(one.shape[1])
     shared = np.hstack([own * 0.05 * np.abs(one - other).max(axis=1)[point, None], own * 0.7])
     shared[:, one.shape[1] :] *= analysis[:, None]
-    scatter = np.hypot(0.1, analysis)
+    scarcer = np.minimum(one, other)[found]
+    dirt = _carried_over(scarcer, np.where(other[found] < one[found], residual, -residual))
+    shared, scatter = np.hstack([shared, own * dirt[:, None]]), np.hypot(0.1, np.hypot(analysis, dirt))
     return _fixed(Linear(residual, (slopes - other_slopes)[found], scatter, shared, point))
 
 
@@ -172,7 +182,9 @@ def saturated_liquids(system: System) -> Equations:
     slopes = np.einsum("gn,sgnk->sgk", trial, moved) / ideal[..., None]
     # What an error of 1 in ln(x1 / x2) does, with the stiffness of a regular solution.
     per_error = apart**2 / (apart**2 + 20) * np.abs(trial[:, 0] - x[:, :1]) / ideal
-    traces = np.hypot(0.08, 0.02 * np.log(x.min(axis=1)))
+    trace = x.min(axis=1)
+    dirt = _carried_over(trace, np.log(trace) + base[each, x.argmin(axis=1)])
+    traces = np.hypot(np.hypot(0.08, 0.02 * np.log(trace)), 2 * dirt)
 
     def linearised(c: Floats) -> Linear:
         distance = start + slopes @ c
@@ -209,7 +221,7 @@ class Kind(NamedTuple):
 KINDS = {
     "gamma_inf": Kind(gamma_inf, 40, 3),
     "vle": Kind(bubble_points, 90, 4),
-    "lle": Kind(saturated_liquids, 40, 10),
+    "lle": Kind(saturated_liquids, 40, 12),
     "excess_enthalpy": Kind(excess_enthalpy, 60, 3),
     "solubility": Kind(solubility, 30, 3),
     "lle_ternary": Kind(tie_lines, 36, 3),

@@ -6,69 +6,114 @@ moves.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mcm.inference.hybrid.learning import heavier
+from mcm.inference.hybrid.learning import DEGREES, heavier
 from mcm.inference.hybrid.phases import KnownPhases, stabilising
+from mcm.inference.hybrid.summaries import Summaries
 from unifac.support.arrays import Floats
-from unifac.tables.molecules.design import Design
 
 _ODDNESS = np.r_[0, np.geomspace(0.3, 3000, 25)]
 _REWEIGHTINGS = 4
+_RELINEARISATIONS = 8
 _LIFTS = 10
 
 
-def _own_fit(slopes: Floats, misses: Floats, most: float) -> tuple[Floats, float]:
-    """A standard normal part (P,) that explains the misses, and its most likely variance."""
+class _OwnPart(NamedTuple):
+    """A `change` (P,) with its variance, and the `factors` on the noise of the pair's sites."""
+
+    cost: float
+    change: Floats
+    oddness: float
+    factors: Floats
+
+
+def _own_fit(slopes: Floats, misses: Floats, most: float) -> tuple[Floats, float, float]:
+    """A normal part (P,) that explains the misses, its most likely variance, and twice its cost."""
     strengths, directions = np.linalg.eigh(slopes.T @ slopes)
     pulls, oddness = misses @ slopes @ directions, _ODDNESS[most >= _ODDNESS, None]
-    shrink = oddness / (1 + oddness * strengths.clip(0))
-    best = np.argmax((shrink * pulls**2 - np.log1p(oddness * strengths.clip(0))).sum(axis=1))
-    return directions @ (shrink[best] * pulls), float(oddness[best, 0])
+    shrink, room = oddness / (1 + oddness * strengths.clip(0)), np.log1p(oddness * strengths.clip(0))
+    best = np.argmax((shrink * pulls**2 - room).sum(axis=1))
+    part, variance = directions @ (shrink[best] * pulls), float(oddness[best, 0])
+    return part, variance, float(room[best].sum() + part @ part / (variance or 1))
 
 
+def _robust_fit(sites: Sequence[Floats], c: Floats, spread: Floats, most: float) -> _OwnPart:
+    """The own part for the equations (r, P + 1) of each site, under Student's t for each.
+
+    Where sites disagree there is a mode for each. So the search starts once with all sites trusted
+    and once with those that agree with the neighbours' prediction `c`.
+    """
+    rows, counts = np.vstack(sites), np.array([len(rows) for rows in sites])
+    slopes, missed = rows[:, :-1] * spread, rows[:, -1] - rows[:, :-1] @ c
+    site, found = np.repeat(np.arange(len(sites)), counts), []
+    doubted = heavier(np.bincount(site, missed**2, len(sites)), counts)
+    for factors in [np.ones(len(sites)), doubted][: len(sites)]:
+        for _ in range(_REWEIGHTINGS):
+            root = factors[site] ** -0.5
+            part, oddness, cost = _own_fit(slopes * root[:, None], missed * root, most)
+            squares = np.bincount(site, np.square(missed - slopes @ part), len(sites))
+            factors = heavier(squares, counts)
+        cost += (DEGREES + counts) @ np.log1p(squares / DEGREES)
+        found.append(_OwnPart(cost, part * spread, oddness, factors))
+    return min(found, key=lambda own: own.cost)
+
+
+def _stabilised(
+    liquid: KnownPhases, sites: Sequence[Floats], c: Floats, spread: Floats, own: _OwnPart
+) -> Floats:
+    """The change (P,), with equations added against each split too many."""
+    weighted = (rows / np.sqrt(factor) for rows, factor in zip(sites, own.factors, strict=True))
+    rows, change = np.vstack([np.empty((0, len(c) + 1)), *weighted]), own.change
+    prior = np.diag(spread**-2.0) / max(own.oddness, 3.0)
+    for _ in range(_LIFTS):
+        if (lift := stabilising(liquid, c + change)) is None:
+            break
+        rows = np.vstack([rows, np.r_[lift]])
+        slopes = rows[:, :-1]
+        change = np.linalg.solve(slopes.T @ slopes + prior, (rows[:, -1] - slopes @ c) @ slopes)
+    return change
+
+
+@np.errstate(all="ignore")
 def refine(
-    design: Design,
-    targets: Floats,
-    site: NDArray[np.intp],
+    summaries: Summaries,
+    noise: Floats,
     coefficients: Floats,
     spread: Floats,
     trust: Floats,
     liquids: Sequence[KnownPhases],
 ) -> tuple[Floats, Floats, Floats]:
-    """The change of the `coefficients` (Q, P), its variance (Q,), and the noise's inflation (N,).
+    """The change of the `coefficients` (Q, P), its variance (Q,), and a factor on the `noise` (N,).
 
     The change is normal with the standard deviations `spread` (P,), times the root of a variance
-    that the pair's equations choose, up to its `trust` (Q,). The inflation is NaN in ternaries.
+    that the pair's equations choose, up to its `trust` (Q,). The factor is NaN in ternaries.
     """
+    design, by_pair = summaries.design, {liquid.pair: liquid for liquid in liquids}
     change, oddness = np.zeros(coefficients.shape), np.zeros(len(coefficients))
-    inflation, by_pair = np.full(len(design), np.nan), {liquid.pair: liquid for liquid in liquids}
-    misses = targets - design.times(coefficients)
-    rows = np.flatnonzero(np.diff(design.starts) == 1)
-    rows = rows[np.argsort(design.pair[design.starts[rows]], kind="stable")]
-    pairs, starts = np.unique(design.pair[design.starts[rows]], return_index=True)
-    own_rows = dict(zip(pairs.tolist(), np.split(rows, starts[1:]), strict=True))
-    for pair in sorted({*own_rows, *by_pair}):
-        own = own_rows.get(pair, rows[:0])
-        slopes, missed = design.slopes[design.starts[own]] * spread, misses[own]
-        sites, factor = np.unique(site[own], return_inverse=True)[1], np.ones(len(own))
-        if missed @ missed > len(own):
-            for _ in range(_REWEIGHTINGS):
-                root = factor**-0.5
-                part, oddness[pair] = _own_fit(slopes * root[:, None], missed * root, trust[pair])
-                squares = np.bincount(sites, np.square(missed - slopes @ part))
-                factor = heavier(squares, np.bincount(sites))[sites]
-            change[pair] = part * spread
-        inflation[own] = factor
-        slopes, missed = slopes / np.sqrt(factor)[:, None], missed / np.sqrt(factor)
-        for _ in range(_LIFTS if pair in by_pair else 0):
-            lift = stabilising(by_pair[pair], coefficients[pair] + change[pair])
-            if lift is None:
-                break
-            slopes = np.vstack([slopes, lift[0] * spread])
-            missed = np.r_[missed, lift[1] - lift[0] @ coefficients[pair]]
-            precision = slopes.T @ slopes + np.eye(len(spread)) / max(oddness[pair], 3.0)
-            change[pair] = np.linalg.solve(precision, missed @ slopes) * spread
+    inflation, first = np.full(len(design), np.nan), design.starts[:-1]
+    equations = np.column_stack([design.slopes[first], summaries.targets]) / noise[:, None]
+    members: dict[int, dict[int, list[int]]] = {pair: {} for pair in by_pair}
+    for row in np.flatnonzero(np.diff(design.starts) == 1):
+        of_pair = members.setdefault(design.pair[first[row]], {})
+        of_pair.setdefault(summaries.site[row], []).append(row)
+
+    for pair, rows_of in members.items():
+        c, sites = coefficients[pair], {site: equations[rows] for site, rows in rows_of.items()}
+        curved = sites.keys() & summaries.curved.keys()
+        own = _OwnPart(0.0, np.zeros(len(c)), 0.0, np.ones(len(sites)))
+        for step in range(_RELINEARISATIONS if curved else 1):
+            for site in curved if step else ():
+                sites[site] = summaries.curved[site](c + change[pair]) / noise[rows_of[site][0]]
+            every = list(sites.values())
+            if any(np.square(rows @ np.r_[c, -1]).sum() > len(rows) for rows in every):
+                own = _robust_fit(every, c, spread, trust[pair])
+            moved = _stabilised(by_pair[pair], every, c, spread, own) if pair in by_pair else own.change
+            # Ever shorter steps settle between two ways in which a tangent may touch.
+            change[pair] += (moved - change[pair]) / max(1, step / 2)
+        oddness[pair] = own.oddness
+        for rows, factor in zip(rows_of.values(), own.factors, strict=True):
+            inflation[rows] = factor
     return change, oddness, inflation

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import combinations
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy.linalg import lapack
 
-from mcm.inference.hybrid.equations import KINDS, Equations, System
+from mcm.inference.hybrid.equations import KINDS, Equations, Linear, System
 from mcm.measurements.collection import COMPONENTS, DERIVED_ORIGINS
 from mcm.measurements.points import Points
 from mcm.scoring.residuals import numbers_of, taken
@@ -30,10 +31,13 @@ SOURCES = (*KINDS, *DERIVED_ORIGINS, "KDB")
 TYPICAL = np.array([0.25, 0.25, 0.1, 0.06, 0.25, 0.25])[SHAPE] * np.array([1, 0.3, 0.1])[T_POWER]
 """The rough size of each coefficient. It decides which equations say enough to be kept."""
 
-_BROAD = 2.0
+_BROAD = np.array([3.0, 3.0, 0.7, 0.7, 0.7, 0.7])[SHAPE]
+"""Of `TYPICAL`, for a system alone. With free bends, scattered data would make two gaps of one."""
 _LEAST_SIGNAL = 1.3
 _DEGREES = 4.0
-_SETTLED = 0.02
+_SETTLED = 0.7
+
+Relinearised: TypeAlias = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +45,8 @@ class Summaries:
     """`design` times the coefficients should give `targets` (N,).
 
     Of each equation (N,), `source` is a place in `SOURCES`, `site` numbers the system and source
-    that it sums up, and `unit` the pair or triple of molecules.
+    that it sums up, and `unit` the pair or triple of molecules. `curved` has the sites whose
+    equations hold only near the coefficients that they were made for.
     """
 
     design: Design
@@ -49,6 +54,7 @@ class Summaries:
     source: NDArray[np.intp]
     site: NDArray[np.intp]
     unit: NDArray[np.intp]
+    curved: Mapping[int, Relinearised] = field(default_factory=dict)
 
     def take(self, rows: NDArray[np.intp]) -> Summaries:
         """The equations in these rows."""
@@ -60,40 +66,61 @@ class Summaries:
         return replace(self, design=self.design.scaled(factors), targets=self.targets * factors)
 
 
-def summarised(equations: Equations, dataset: NDArray[np.intp], pairs: int, rounds: int) -> Floats:
+def _whitened(
+    linear: Linear, dataset: NDArray[np.intp], c: Floats, strays: tuple[Floats, Floats]
+) -> tuple[Floats, Floats, Floats]:
+    """Slopes and target (m, K + 1) with unit noise, that noise's root, and its shared part."""
+    sets, (stray, stray_set) = dataset[linear.point], strays
+    common = linear.shared @ linear.shared.T * (sets[:, None] == sets) * stray_set
+    root = lapack.dpotrf(common + np.diag(linear.scatter**2 * stray), lower=True)[0]
+    both = np.column_stack([linear.slopes, linear.residual + linear.slopes @ c])
+    return lapack.dtrtrs(root, both, lower=True)[0], root, common
+
+
+def _compressed(white: Floats) -> Floats:
+    """The few equations (r, K + 1) that say as much about coefficients of a typical size."""
+    typical = np.resize(TYPICAL, white.shape[1] - 1)
+    slopes = white[:, :-1] * typical
+    strengths, directions = np.linalg.eigh(slopes.T @ slopes)
+    kept = strengths >= max(min(_LEAST_SIGNAL**2, strengths[-1]), 1e-4)
+    signal, directions = np.sqrt(strengths[kept]), directions[:, kept]
+    targets = white[:, -1] @ slopes @ directions / signal
+    return np.column_stack([(directions * signal).T / typical, targets])
+
+
+def summarised(
+    equations: Equations, dataset: NDArray[np.intp], pairs: int, rounds: int
+) -> tuple[Floats, Relinearised]:
     """The few equations (r, K + 1), slopes and then target, that hold what a system's points say.
 
     The system is first fitted alone, under a broad prior, with Student's t for stray points and
     stray data sets. The equations are those of that fit, so nonlinear ones hold where it matters.
+    The function gives them near any other coefficients.
     """
-    typical = np.tile(TYPICAL, pairs)
-    c, stray, stray_set = np.zeros(len(typical)), np.ones(1), np.ones(1)
+    prior = np.diag(np.tile(_BROAD * TYPICAL, pairs) ** -2)
+    c, strays = np.zeros(len(prior)), (np.ones(1), np.ones(1))
+
+    def near(c: Floats) -> Floats:
+        return _compressed(_whitened(equations(c), dataset, c, strays)[0])
+
     for step in range(rounds):
-        residual, slopes, scatter, shared, point = equations(c)
-        if not len(residual):
-            return np.empty((0, len(c) + 1))
-        sets = dataset[point]
-        common = shared @ shared.T * (sets[:, None] == sets) * stray_set
-        root = lapack.dpotrf(common + np.diag(scatter**2 * stray), lower=True)[0]
-        both = np.column_stack([slopes * typical, residual + slopes @ c])
-        white = lapack.dtrtrs(root, both, lower=True)[0]
-        strengths, directions = np.linalg.eigh(white[:, :-1].T @ white[:, :-1])
-        pulls = white[:, -1] @ white[:, :-1] @ directions
-        fitted = directions @ (pulls / (strengths + _BROAD**-2))
-        if step == rounds - 1 or len(residual) == 1:
+        linear = equations(c)
+        if not len(linear.residual):
+            return np.empty((0, len(c) + 1)), near
+        white, root, common = _whitened(linear, dataset, c, strays)
+        if step == rounds - 1 or len(white) == 1:
             break
-        left = white[:, -1] - white[:, :-1] @ fitted
-        pull = lapack.dtrtrs(root, left, lower=True, trans=1)[0]
-        own = np.maximum(1, (_DEGREES + (pull * scatter * stray) ** 2) / (_DEGREES + 1))
-        offsets = np.bincount(sets, pull * (common @ pull) * stray_set)[sets]
-        whole = np.maximum(1, (_DEGREES + offsets) / (_DEGREES + 2))
-        moved = np.abs(slopes @ (fitted * typical - c)).max()
-        if moved < _SETTLED and np.allclose(own, stray, 0.3) and np.allclose(whole, stray_set, 0.3):
+        slopes, targets, sets = white[:, :-1], white[:, -1], dataset[linear.point]
+        fitted = np.linalg.solve(slopes.T @ slopes + prior, targets @ slopes)
+        pull = lapack.dtrtrs(root, targets - slopes @ fitted, lower=True, trans=1)[0]
+        own = np.maximum(1, (_DEGREES + (pull * linear.scatter * strays[0]) ** 2) / (_DEGREES + 1))
+        offsets = np.bincount(sets, pull * (common @ pull) * strays[1])[sets]
+        new = own, np.maximum(1, (_DEGREES + offsets) / (_DEGREES + 2))
+        moved = np.abs(linear.slopes @ (fitted - c) / linear.scatter).max()
+        if moved < _SETTLED and all(np.allclose(*two, 0.3) for two in zip(new, strays, strict=True)):
             break
-        c, stray, stray_set = fitted * typical, own, whole
-    kept = strengths >= max(min(_LEAST_SIGNAL**2, strengths[-1]), 1e-4)
-    signal = np.sqrt(strengths[kept])
-    return np.column_stack([(directions[:, kept] * signal).T / typical, pulls[kept] / signal])
+        c, strays = fitted, new
+    return _compressed(white), near
 
 
 def _columns(frame: pd.DataFrame) -> tuple[NDArray[np.str_], dict[str, Floats]]:
@@ -127,7 +154,7 @@ def summarise(
     dataset = pd.factorize(frame.dataset)[0]
     places: dict[tuple[str, ...], int] = {}
     units: dict[tuple[str, ...], int] = {}
-    slopes, targets, pairs, labels = [], [], [], []
+    slopes, targets, pairs, labels, curved = [], [], [], [], {}
     for site, (kind, source, rows) in enumerate(_sites(frame)):
         names = tuple(key for key in keys[rows[0]].tolist() if key != "~")
         compounds = [points.compounds[key] for key in names]
@@ -137,9 +164,12 @@ def summarise(
         among = list(combinations(names, 2))
         sets = np.unique(dataset[rows], return_inverse=True)[1]
         with np.errstate(all="ignore"):
-            found = summarised(KINDS[kind].equations(system), sets, len(among), KINDS[kind].rounds)
+            equations = KINDS[kind].equations(system)
+            found, near = summarised(equations, sets, len(among), KINDS[kind].rounds)
         if not len(found):
             continue
+        if kind == "lle":
+            curved[site] = near
         slopes.append(found[:, :-1].reshape(-1, COEFFICIENTS))
         targets.append(found[:, -1])
         pairs += [places.setdefault(pair, len(places)) for pair in among] * len(found)
@@ -154,4 +184,4 @@ def summarise(
         np.array(pairs),
         np.concatenate(slopes),
     )
-    return Summaries(design, np.concatenate(targets), source_of, site_of, unit_of)
+    return Summaries(design, np.concatenate(targets), source_of, site_of, unit_of, curved)
