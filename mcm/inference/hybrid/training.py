@@ -16,7 +16,7 @@ from mcm.inference.hybrid.learning import learn
 from mcm.inference.hybrid.phases import known_phases
 from mcm.inference.hybrid.settings import LayerSettings
 from mcm.inference.hybrid.summaries import SOURCES, summarise
-from mcm.inference.misfiled import misfiled
+from mcm.inference.misfiled import decadic, misfiled
 from mcm.measurements.collection import COMPONENTS, TERNARY_KINDS
 from mcm.measurements.points import Points
 from unifac.errors import CompoundError, InputError
@@ -54,7 +54,7 @@ def learnable(points: Points) -> Points:
     mislabelled = (liquids > _MOST_LIQUIDS).groupby([frame.pair, frame.reference]).transform("mean")
     reached = frame[list(COMPONENTS)].isin([*compounds, ""]).all(axis="columns")
     keep = reached & ~frame.doubtful_psat & ~(mislabelled.reindex(frame.index) > 0.8)
-    keep &= ~misfiled(frame)
+    keep &= ~misfiled(frame) & ~decadic(frame)
     return replace(points.where(keep), compounds=compounds)
 
 
