@@ -120,7 +120,10 @@ def tie_lines(system: System) -> Equations:
     shared[:, one.shape[1] :] *= analysis[:, None]
     scarcer = np.minimum(one, other)[found]
     dirt = _carried_over(scarcer, np.where(other[found] < one[found], residual, -residual))
-    shared, scatter = np.hstack([shared, own * dirt[:, None]]), np.hypot(0.1, np.hypot(analysis, dirt))
+    shared, scatter = (
+        np.hstack([shared, own * dirt[:, None]]),
+        np.hypot(0.1, np.hypot(analysis, dirt)),
+    )
     return _fixed(Linear(residual, (slopes - other_slopes)[found], scatter, shared, point))
 
 

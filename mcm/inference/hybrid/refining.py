@@ -34,7 +34,10 @@ def _own_fit(slopes: Floats, misses: Floats, most: float) -> tuple[Floats, float
     """A normal part (P,) that explains the misses, its most likely variance, and twice its cost."""
     strengths, directions = np.linalg.eigh(slopes.T @ slopes)
     pulls, oddness = misses @ slopes @ directions, _ODDNESS[most >= _ODDNESS, None]
-    shrink, room = oddness / (1 + oddness * strengths.clip(0)), np.log1p(oddness * strengths.clip(0))
+    shrink, room = (
+        oddness / (1 + oddness * strengths.clip(0)),
+        np.log1p(oddness * strengths.clip(0)),
+    )
     best = np.argmax((shrink * pulls**2 - room).sum(axis=1))
     part, variance = directions @ (shrink[best] * pulls), float(oddness[best, 0])
     return part, variance, float(room[best].sum() + part @ part / (variance or 1))
@@ -110,7 +113,9 @@ def refine(
             every = list(sites.values())
             if any(np.square(rows @ np.r_[c, -1]).sum() > len(rows) for rows in every):
                 own = _robust_fit(every, c, spread, trust[pair])
-            moved = _stabilised(by_pair[pair], every, c, spread, own) if pair in by_pair else own.change
+            moved = (
+                _stabilised(by_pair[pair], every, c, spread, own) if pair in by_pair else own.change
+            )
             # Ever shorter steps settle between two ways in which a tangent may touch.
             change[pair] += (moved - change[pair]) / max(1, step / 2)
         oddness[pair] = own.oddness

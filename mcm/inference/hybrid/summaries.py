@@ -117,7 +117,9 @@ def summarised(
         offsets = np.bincount(sets, pull * (common @ pull) * strays[1])[sets]
         new = own, np.maximum(1, (_DEGREES + offsets) / (_DEGREES + 2))
         moved = np.abs(linear.slopes @ (fitted - c) / linear.scatter).max()
-        if moved < _SETTLED and all(np.allclose(*two, 0.3) for two in zip(new, strays, strict=True)):
+        if moved < _SETTLED and all(
+            np.allclose(*two, 0.3) for two in zip(new, strays, strict=True)
+        ):
             break
         c, strays = fitted, new
     return _compressed(white), near

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import linalg
 
-from mcm.inference.hybrid.phases import lifts, known_phases
+from mcm.inference.hybrid.phases import known_phases, lifts
 from mcm.inference.hybrid.solving import noisy_root
 from mcm.inference.hybrid.summaries import SOURCES, summarise
 from mcm.inference.hybrid.training import records_of

@@ -19,6 +19,8 @@ from unifac.uncertainty.protocol import Model
 _POOL = 2048
 _PROBE_T = 320.0
 _PURE_PROBES = 4
+_DRIFT, _RELATIVE_DRIFT = 0.3, 0.25
+"""How wrong the groups' ln gamma may be where no data reach. No measurement can calibrate this."""
 
 
 class ErrorLaw(NamedTuple):
@@ -78,6 +80,7 @@ class CorrectedUncertainty:
 
     `novelty` and `approximate` (n,) describe the molecules. Where the correction fades, far from
     the temperatures of the data, its uncertainty does not, and what has faded counts as an error.
+    So does a drift of the groups, which no measurement checks there.
     """
 
     groups: Model
@@ -107,8 +110,8 @@ class CorrectedUncertainty:
         basis = ln_gamma_basis(self.correction.sizes, T, x, fades=False)
         sums = np.einsum("swn,snpk->pswk", weights, basis)
         posterior = np.vecdot(sums @ self.covariances[:, None], sums).transpose(1, 2, 0)
-        whole = np.einsum("pswk,pk->sw", sums, self.correction.coefficients)
-        return np.maximum(posterior, 0), np.square(whole * (1 - fading(T))[:, None])
+        whole = np.square(np.einsum("pswk,dpk->dsw", sums, self._unchecked)).sum(axis=0)
+        return np.maximum(posterior, 0), whole * np.square(1 - fading(T))[:, None]
 
     def plausible_models(self, count: int) -> Sequence[Model]:
         """Whole liquids that scatter as the intervals say, but for the noise of measuring."""
@@ -120,7 +123,7 @@ class CorrectedUncertainty:
         # The symmetric root, since the signs of eigenvectors differ between machines.
         roots = vectors * np.sqrt(values.clip(0))[:, None] @ vectors.mT
         shifts = (random.standard_normal((len(mean), pool, COEFFICIENTS)) @ roots).swapaxes(0, 1)
-        shifts, unfaded = shifts * tails[:, None, None], tails * random.standard_normal(pool)
+        shifts, unfaded = shifts * tails[:, None, None], tails * random.standard_normal((2, pool))
         x = np.vstack([np.full(len(sizes), 1 / len(sizes)), np.eye(len(sizes))[:_PURE_PROBES]])
         basis = ln_gamma_basis(sizes, np.full(len(x), _PROBE_T), x)
         probes = np.concatenate([basis[0], basis[x == 0]])
@@ -128,10 +131,20 @@ class CorrectedUncertainty:
         for k in representative(np.tensordot(shifts, probes, ([1, 2], [1, 2])), half, random):
             # Mirrored pairs keep the scatter centred on the prediction.
             for side in (1, -1):
-                kept = side * unfaded[k] * mean
+                kept = side * np.tensordot(unfaded[:, k], self._unchecked, 1)
                 lasting = Correction(sizes, side * shifts[k] + kept, fades=False)
                 models.append(Sum((self.groups, Correction(sizes, mean - kept), lasting)))
         return models[:count]
+
+    @cached_property
+    def _unchecked(self) -> Floats:
+        """Two sets of coefficients (2, pairs, P) that count as errors where the term fades."""
+        sizes, mean = self.correction.sizes, self.correction.coefficients
+        dilute = np.abs(self.groups.ln_gamma(_PROBE_T, np.eye(len(sizes))))
+        ends, drift = (_DRIFT + _RELATIVE_DRIFT * dilute) / sizes, np.zeros(mean.shape)
+        first, second = np.triu_indices(len(sizes), 1)
+        drift[:, 0], drift[:, 1] = ends[second, first], ends[first, second]
+        return np.array([mean, drift])
 
     @cached_property
     def _scales(self) -> Floats:
