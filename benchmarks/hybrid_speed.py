@@ -4,7 +4,7 @@
     python benchmarks/hybrid_speed.py --train [OUTSIDE]     one training of the layer
     python benchmarks/hybrid_speed.py --train [OUTSIDE] --times 10
 
-With `--times`, synthetic systems of random pairs multiply the number of systems. Times are CPU time.
+With `--times`, synthetic systems of random pairs multiply their number. Times are CPU time.
 """
 
 import argparse
@@ -13,6 +13,7 @@ import time
 import timeit
 import warnings
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -40,7 +41,7 @@ def predictions():
     for count in 2, 3, 5:
         T, x = random.uniform(290, 380, STATES), random.dirichlet(np.ones(count), STATES)
         hybrid, refit = (
-            quickest(lambda mix=unifac.Mixture(NAMES[:count], table), T=T, x=x: mix.ln_gamma(T, x))
+            quickest(partial(unifac.Mixture(NAMES[:count], table).ln_gamma, T, x))
             for table in ("hybrid", "refit")
         )
         print(f"batched ln gamma, {count} components: {hybrid / refit:.2f} times refit's time")

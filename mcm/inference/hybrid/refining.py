@@ -99,7 +99,7 @@ def refine(
     inflation, first = np.full(len(design), np.nan), design.starts[:-1]
     equations = np.column_stack([design.slopes[first], summaries.targets]) / noise[:, None]
     members: dict[int, dict[int, list[int]]] = {pair: {} for pair in by_pair}
-    for row in np.flatnonzero(np.diff(design.starts) == 1):
+    for row in np.flatnonzero(np.diff(design.starts) == 1).tolist():
         of_pair = members.setdefault(design.pair[first[row]], {})
         of_pair.setdefault(summaries.site[row], []).append(row)
 

@@ -58,7 +58,7 @@ class Summaries:
 
     def take(self, rows: NDArray[np.intp]) -> Summaries:
         """The equations in these rows."""
-        labels = (values[rows] for values in (self.source, self.site, self.unit))
+        labels = self.source[rows], self.site[rows], self.unit[rows]
         return Summaries(self.design.take(rows), self.targets[rows], *labels)
 
     def scaled(self, factors: Floats) -> Summaries:
