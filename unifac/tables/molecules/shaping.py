@@ -7,7 +7,6 @@ mode of the posterior times that penalty: along the directions in which the post
 """
 
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +26,8 @@ _TURN_WEIGHT = 10 / np.sqrt(_DX.clip(0.02))
 _SUPPORTED = 3.0
 """Posterior standard deviations. A turn that it takes more to undo is supported by the data."""
 _HUMP_DEPTH, _HUMP_ERROR, _HUMP_ROUNDS = 0.05, 0.02, 3
+_VERDICT_MARGIN, _VERDICT_ERROR = 0.04, 0.001
+_MOST_STEPS = 60
 _KEPT_T, _KEPT_ERROR = np.array([298.0, 360]), 0.03
 """ln gamma at infinite dilution is what the layer predicts best, so the move spares it."""
 
@@ -50,11 +51,11 @@ def _least_move(rows: Floats, excess: Floats) -> Floats:
 
     z = np.zeros(rows.shape[1])
     # The cost is convex and piecewise quadratic, so a step that stays on its piece is the last.
-    for _ in range(len(rows) + 1):
+    for _ in range(_MOST_STEPS):
         active = excess + rows @ z > 0
         tight = rows[active]
         step = np.linalg.solve(np.eye(len(z)) + tight.T @ tight, -excess[active] @ tight) - z
-        if np.array_equal(excess + rows @ (z + step) > 0, active) or step @ step < 1e-12:
+        if np.array_equal(excess + rows @ (z + step) > 0, active) or step @ step < 1e-8:
             return np.asarray(z + step)
         before = cost(z)
         while cost(z + step) > before:
@@ -68,6 +69,14 @@ def humps(stiffness: Floats) -> NDArray[np.bool_]:
     unstable = stiffness < 0
     after, before = (np.logical_or.accumulate(unstable[:, ::way], axis=1) for way in (1, -1))
     return np.asarray(after & before[:, ::-1] & ~unstable)
+
+
+def _same_verdicts(stiffness: Floats, slopes: Floats) -> tuple[Floats, Floats]:
+    """Rows (m, P) and excesses (m,) that keep a move from opening or closing a gap at any T."""
+    least = stiffness.min(axis=1, keepdims=True)
+    cells, side = (least > 0) | (stiffness == least), np.sign(stiffness) / _VERDICT_ERROR
+    floor = np.minimum(np.abs(stiffness), _VERDICT_MARGIN) / _VERDICT_ERROR
+    return (-side[..., None] * slopes)[cells], (floor - side * stiffness)[cells]
 
 
 def shaped(
@@ -85,25 +94,28 @@ def shaped(
     # The steps of ln(gamma1 / gamma2) along x1 (T, grid - 1), and their slopes by the coefficients.
     steps = np.diff((both[:, 0] - both[:, 1]).reshape(len(_T), len(_X), -1), axis=1)
     base, slopes = steps[..., 0], steps[..., 1:]
-    moves, c = cache(lambda: _unit_moves(sizes, covariance())), mean
-
-    now = base + slopes @ c
+    now, by_stiffness = base + slopes @ mean, slopes / _DU[:, None]
+    stiffness, judged = 1 + now / _DU, ~humps(1 + base / _DU).any(axis=1, keepdims=True)
     trend, own_trend = (np.sign(each.sum(axis=1, keepdims=True)) for each in (now, base))
     allowed = np.maximum(-own_trend * base, 0) + _TOLERATED_TURN * _DX
-    excess = (-trend * now - allowed) * _TURN_WEIGHT
-    if excess.max() > 0:
-        rows = ((-trend * _TURN_WEIGHT)[..., None] * slopes) @ moves()
-        doubted = (excess < _SUPPORTED * np.linalg.norm(rows, axis=2)).all(axis=1)
-        move = _least_move(rows[doubted].reshape(-1, len(c)), excess[doubted].ravel())
-        c = c + moves() @ move
+    turning = (-trend * now - allowed) * _TURN_WEIGHT
+    if not (turning.max() > 0 or (humps(stiffness) & judged).any()):
+        return mean
 
-    stiffness, slopes = 1 + (base + slopes @ c) / _DU, slopes / _DU[:, None]
-    judged, shift = ~humps(1 + base / _DU).any(axis=1, keepdims=True), np.zeros(len(c))
-    closed = np.zeros(base.shape, bool)
+    moves = _unit_moves(sizes, covariance())
+    by_stiffness, by_turning = (
+        by_stiffness @ moves,
+        (-trend * _TURN_WEIGHT)[..., None] * slopes @ moves,
+    )
+    doubted = (turning < _SUPPORTED * np.linalg.norm(by_turning, axis=2)).all(axis=1)
+    rows, excess = _same_verdicts(stiffness, by_stiffness)
+    rows = np.vstack([rows, by_turning[doubted].reshape(-1, len(mean))])
+    excess = np.r_[excess, turning[doubted].ravel()]
+    move = _least_move(rows, excess)
     for _ in range(_HUMP_ROUNDS):
-        if not (found := humps(stiffness + slopes @ shift) & judged).any():
+        if not (cells := humps(stiffness + by_stiffness @ move) & judged).any():
             break
-        closed |= found
-        rows, excess = slopes[closed] @ moves(), stiffness[closed] + _HUMP_DEPTH
-        shift = moves() @ _least_move(rows / _HUMP_ERROR, excess / _HUMP_ERROR)
-    return np.asarray(c + shift)
+        rows = np.vstack([rows, by_stiffness[cells] / _HUMP_ERROR])
+        excess = np.r_[excess, (stiffness[cells] + _HUMP_DEPTH) / _HUMP_ERROR]
+        move = _least_move(rows, excess)
+    return np.asarray(mean + moves @ move)
