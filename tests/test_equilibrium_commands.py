@@ -245,7 +245,7 @@ def test_a_result_uses_the_whole_liquid_of_any_table(cli, table):
         ("regress THF water --p 1atm", "for tetrahydrofuran + water, "),
         ("residue THF water ethanol --p 1atm --x 0.2 0.2", "tetrahydrofuran + water"),
         ("screen water --against ethanol --T 78C --top 1", "dimethyl carbonate"),
-        ("solubility 65-85-0 DMSO", "hybrid dissolves a mole fraction of"),
+        ("solubility phenol water", "note: hybrid "),
         ("excess ethanol water --x 0.15", "hybrid gives an hE of -"),
     ],
 )

@@ -63,8 +63,8 @@ class _Triangle:
             title = literal(textwrap.shorten(f"{units.basis} fraction of {name}", 50))
             across, up = (own + before) / 2 + 0.095 * outwards
             axes.text(across, up, title, ha="center", va="center", rotation=(-60, 60, 0)[corner])
-            words = literal(textwrap.fill(name, 16)) + remark
-            left, up = own + [(0, 0.025), (-0.035, -0.025), (0.035, -0.025)][corner]
+            words = literal(textwrap.fill(name, 13, break_long_words=len(name) > 18)) + remark
+            left, up = own + [(0, 0.025), (-0.035, -0.03), (0.035, -0.03)][corner]
             axes.text(left, up, words, ha="center", va="top" if corner else "bottom", weight="bold")
         axes.set(aspect="equal", xlim=(-0.13, 1.13), ylim=(-0.13, 0.98))
         axes.set_axis_off()

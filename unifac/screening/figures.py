@@ -56,10 +56,11 @@ def _squared_margins(
     """Like a covariance of the ln gammas (k, k), with squared half-widths on its diagonal."""
     if level is None:
         return np.full((len(binaries), len(binaries)), np.nan)
-    joint = _joint_margins(binaries, T, level) if len(binaries) == 2 else None
     table = binaries[0].table
-    anchors = getattr(table.uncertainty, "anchors", None)
-    if joint is not None and not (table.has_molecules or anchors):
+    # The layer of molecules takes the errors of different pairs as independent.
+    correlated = len(binaries) == 2 and not table.has_molecules
+    joint = _joint_margins(binaries, T, level) if correlated else None
+    if joint is not None and not getattr(table.uncertainty, "anchors", None):
         return joint
     # Only a binary's own interval knows how well that pair was measured.
     highs = [binary.ln_gamma_interval(T, _DILUTE, level)[1][0] for binary in binaries]
