@@ -16,7 +16,7 @@ from unifac.tables.molecules.design import Design, Pairs
 from unifac.tables.molecules.layer import Layer, Records
 from unifac.tables.molecules.table import HybridTable
 
-_NEIGHBOURS = 600
+_NEIGHBOURS, _OTHERS = 400, 1000
 _ODDNESS = np.r_[0, np.geomspace(0.1, 1e6, 50)]
 _STABILISING_ROUNDS = 3
 _ASSUMED = {"gamma_inf": 0.04, "vle": 0.008, "vle_ternary": 0.008}
@@ -34,7 +34,9 @@ def _conditioned(layer: Layer, new: Design, targets: Floats, names: Mapping[str,
     put down to what it shares with others; the rest becomes its own. The nearest old equations
     answer the change, so that measured neighbours stay where their data are.
     """
-    rows = layer.neighbours(new.pairs, _NEIGHBOURS)
+    # Part of each kernel is constant, so without a sample of all others every pair would drift.
+    others = np.linspace(0, len(layer.design) - 1, _OTHERS).astype(np.intp)
+    rows = np.union1d(layer.neighbours(new.pairs, _NEIGHBOURS), others)
     near, count = layer.design.take(rows), len(rows)
     joint = layer.prior.covariance(near.joined(new))
     gain = linalg.cho_solve((noisy_root(joint[:count, :count]), True), joint[:count, count:])
