@@ -3,6 +3,8 @@
 The expected values are those of thermo 0.6.1.
 """
 
+import re
+
 import numpy as np
 import pytest
 
@@ -28,7 +30,9 @@ import unifac
 def test_published_systems_keep_their_values(cli, table, components, T, x, expected):
     fractions = ["--x", *x] if x else []
     result = cli("gamma", *components, "--T", T, *fractions, "--table", table, "--json")
-    assert (result.status, result.err, result.json()["predicted_pairs"]) == (0, "", [])
+    assert (result.status, result.json()["predicted_pairs"]) == (0, [])
+    # Only the default table gets a second opinion, and nothing else is said.
+    assert re.fullmatch(r"(note: hybrid gives .*\n)?" if table == "filled" else "", result.err)
     np.testing.assert_allclose(result.json()["gamma"], expected, atol=1e-5)
 
 
