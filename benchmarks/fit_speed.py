@@ -2,7 +2,7 @@
 
     python benchmarks/fit_speed.py [--data FILE... --components FILE]
 
-The arguments go to the fits of filled and refit, which include their calibration.
+The arguments go to all fits but the paper's, and those include their calibration.
 """
 
 import subprocess
@@ -12,6 +12,7 @@ import time
 from pathlib import Path
 
 TARGETS = {"paper": (10, 1.0), "filled": (300, 4.0), "refit": (300, 4.0)}
+TARGETS |= {"dortmund-filled": (900, 4.0), "dortmund-refit": (900, 4.0)}
 """Seconds and GB."""
 
 
