@@ -28,6 +28,7 @@ from unifac.support.arrays import as_level, as_positive
 from unifac.support.files import PathLike
 from unifac.tables import DEFAULT_TABLE, TableLike, load_table
 from unifac.tables.evidence import Evidence
+from unifac.tables.molecules.table import HybridTable
 
 _Candidate = tuple[Compound, dict[str, Any], list[Evidence]]
 _LIQUID, _SEPARATING, _SOLID, _COOLING = (
@@ -66,7 +67,8 @@ def screen(
     A `solid` is ranked by its "solubility", or on cooling to `cool_to` in K by "yield" (then the
     default) or "crop". `Tm`, `Hfus` and `measured` are those of `solubility`.
 
-    With `top`, only so many of the best get intervals and evidence, which is quicker.
+    With `top`, only so many of the best get intervals and evidence, which is quicker. With
+    `hybrid`, the figures of the others may then differ a little.
     """
     if solid and against is not None:
         raise InputError("a solid is screened alone: leave out --against or --solid")
@@ -94,8 +96,11 @@ def screen(
         span = _cooling(T, cool_to, solutes[0], crystal)
         figures_of = partial(solid_figures, solid=solutes[0], crystal=crystal, T=span)
 
+    quick = loaded.unshaped() if isinstance(loaded, HybridTable) else loaded
+
     def assess(solvent: Compound, fully: bool) -> _Candidate:
-        figures = figures_of(solvent, table=loaded, level=interval_level if fully else None)
+        table, level = (loaded, interval_level) if fully else (quick, None)
+        figures = figures_of(solvent, table=table, level=level)
         pairs = solutes if fully and loaded.has_molecules else []
         return solvent, figures, [loaded.evidence(one, solvent) for one in pairs]
 
@@ -124,9 +129,15 @@ def screen(
         why = f"; {skipped[0].solvent}: {skipped[0].reason}" if skipped else ""
         raise InputError(f"none of the {len(skipped)} solvents can be ranked{why}")
 
-    ranked.sort(key=lambda item: item[1][by] * (1 if by == "gamma" else -1))
-    if top is not None:
-        ranked[:top] = [assess(solvent, True) for solvent, *_ in ranked[:top]]
+    def place(candidate: _Candidate) -> float:
+        return float(candidate[1][by]) * (1 if by == "gamma" else -1)
+
+    ranked.sort(key=place)
+    done: set[Compound] = set()
+    # The full figures may differ a little from the quick ones, and let another into the top.
+    while top and (waiting := {solvent for solvent, *_ in ranked[:top]} - done):
+        done |= waiting
+        ranked = sorted((assess(c[0], True) if c[0] in waiting else c for c in ranked), key=place)
     rows = tuple(
         {"rank": rank, "solvent": solvent.name} | figures
         for rank, (solvent, figures, _) in enumerate(ranked, 1)

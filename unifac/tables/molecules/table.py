@@ -29,11 +29,14 @@ _PAIRS_KEPT = 4096
 class PairPosterior:
     """What a layer says of one pair, whose ends are in the order of their keys."""
 
-    def __init__(self, base: Table, layer: Layer, couple: Sequence[Compound]) -> None:
+    def __init__(
+        self, base: Table, layer: Layer, couple: Sequence[Compound], shapes: bool = True
+    ) -> None:
         self.layer, self.pair = layer, pairs_of(base, [couple], layer.descriptors)
-        groups = base.group_term([compound.groups for compound in couple]).ln_gamma
-        mean = layer.mean(self.pair)
-        self.coefficients = shaped(groups, sizes(couple), mean, lambda: self.covariance)
+        self.coefficients = mean = layer.mean(self.pair)
+        if shapes:
+            groups = base.group_term([compound.groups for compound in couple]).ln_gamma
+            self.coefficients = shaped(groups, sizes(couple), mean, lambda: self.covariance)
 
     @cached_property
     def covariance(self) -> Floats:
@@ -49,6 +52,13 @@ class HybridTable(Table):
         self.name, self.layer, self.base = name, layer, copy(base)
         self.base.name = f"the groups of {name}"
         self._posteriors: dict[tuple[str, ...], PairPosterior] = {}
+        self._shapes = True
+
+    def unshaped(self) -> HybridTable:
+        """A quicker table for a first pass: it skips `shaped`, which spares dilute values."""
+        quick = HybridTable(self.base, self.layer, self.name)
+        quick._shapes = False
+        return quick
 
     @property
     def has_intervals(self) -> bool:
@@ -87,7 +97,9 @@ class HybridTable(Table):
         if (found := self._posteriors.get(keys)) is None:
             if len(self._posteriors) > _PAIRS_KEPT:
                 self._posteriors.clear()
-            found = self._posteriors[keys] = PairPosterior(self.base, self.layer, couple)
+            found = self._posteriors[keys] = PairPosterior(
+                self.base, self.layer, couple, self._shapes
+            )
         return found
 
     def evidence(self, one: Compound, other: Compound) -> Evidence:
