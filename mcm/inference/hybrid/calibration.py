@@ -5,6 +5,7 @@ import pandas as pd
 from scipy import optimize, special
 
 from mcm.inference.hybrid.training import UNCALIBRATED
+from mcm.measurements.collection import DERIVED_ORIGINS
 from mcm.measurements.points import Points
 from mcm.scoring.holdouts import thinned
 from mcm.scoring.intervals import POINTS_PER_SYSTEM
@@ -23,7 +24,8 @@ _COLUMNS = ("error", "posterior", "faded", "ln_gamma", "vapor_novelty", "novelty
 
 def residuals_of(table: Table, points: Points) -> pd.DataFrame:
     """Errors in ln p and ln gamma at a few points of each system, with what `ErrorLaw` needs."""
-    points = thinned(points, POINTS_PER_SYSTEM)
+    # A gamma that was derived from a solubility scatters far more than a measured one.
+    points = thinned(points.where(~points.frame.origin.isin(DERIVED_ORIGINS)), POINTS_PER_SYSTEM)
     systems = points.frame[["kind", "system"]].drop_duplicates().sample(frac=1, random_state=0)
     chosen = pd.MultiIndex.from_frame(systems.groupby("kind").head(_MOST_SYSTEMS))
     points = points.where(pd.MultiIndex.from_frame(points.frame[["kind", "system"]]).isin(chosen))
@@ -62,6 +64,7 @@ def scales(law: ErrorLaw, residuals: pd.DataFrame) -> Floats:
         law.gamma_variance(column["ln_gamma"]),
     )
     spread = law.pair_scale(column["novelty"], column["approximate"])
+    spread = np.where(column["kind"] == "vle", law.pressure_scale * spread, spread)
     return np.asarray(np.sqrt(spread**2 * column["posterior"] + column["faded"] + noise))
 
 

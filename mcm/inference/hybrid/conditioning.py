@@ -15,6 +15,10 @@ from unifac.support.arrays import Floats
 from unifac.tables.molecules.design import Design
 from unifac.tables.molecules.field import WholeField
 
+_SHARED = 0.1
+"""The weight of an equation against a split, while it still moves other pairs. At full weight, the
+last miscible member of a series would make the next ones mix too."""
+
 
 def _prior_size(field: WholeField) -> Floats:
     """Each pair's prior variance (Q,) over that of a typical pair, and at least 1."""
@@ -52,7 +56,8 @@ def condition(
         if done < rounds:
             squares = np.bincount(site, alpha**2 * inflation)[site]
             oddness = usual * heavier(np.vecdot(weights, own) * oddness / usual, 2)
-            lifting, lifted = lifts(liquids, design.pairs, coefficients)
+            lifting, lifted = lifts(liquids, design.pairs, coefficients, margin=0.0)
+            lifting, lifted = lifting.scaled(np.full(len(lifted), _SHARED)), lifted * _SHARED
             design, added = design.joined(lifting), np.arange(len(lifted))
             inflation = np.r_[heavier(squares, np.bincount(site)[site]), np.ones(len(added))]
             alpha, targets = np.r_[alpha, np.zeros(len(added))], np.r_[targets, lifted]

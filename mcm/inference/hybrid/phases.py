@@ -107,15 +107,17 @@ def known_phases(base: Table, points: Points, pairs: Pairs) -> list[KnownPhases]
     return found
 
 
-def stabilising(liquid: KnownPhases, coefficients: Floats) -> tuple[Floats, float] | None:
+def stabilising(
+    liquid: KnownPhases, coefficients: Floats, margin: float = _MARGIN
+) -> tuple[Floats, float] | None:
     """If the liquid has a split too many, the slopes (P,) and target of an equation against it.
 
-    It lifts the softest state of one liquid, or lowers the stiffest one inside a gap. Adding it and
-    solving again is an active-set step for the inequality.
+    It lifts the softest state of one liquid to the `margin`, or lowers the stiffest one inside a
+    gap. Adding it and solving again is an active-set step for the inequality.
     """
     values = liquid.base + liquid.slopes @ coefficients
     if (softest := np.where(liquid.mixes[:, None], values, np.inf)).min() < _STABLE:
-        cell, target = softest.argmin(), _MARGIN
+        cell, target = softest.argmin(), margin
     elif (inside := humps(values - _HUMP_MARGIN / 2) | humps(values)).any():
         cell, target = np.where(inside, values, -np.inf).argmax(), _HUMP_MARGIN
     else:
@@ -124,9 +126,11 @@ def stabilising(liquid: KnownPhases, coefficients: Floats) -> tuple[Floats, floa
     return liquid.slopes[state] / _MARGIN_ERROR, (target - liquid.base[state]) / _MARGIN_ERROR
 
 
-def lifts(liquids: Sequence[KnownPhases], pairs: Pairs, c: Floats) -> tuple[Design, Floats]:
+def lifts(
+    liquids: Sequence[KnownPhases], pairs: Pairs, c: Floats, margin: float = _MARGIN
+) -> tuple[Design, Floats]:
     """The `stabilising` equations of all liquids at the coefficients (Q, P), and their targets."""
-    found = {liquid.pair: stabilising(liquid, c[liquid.pair]) for liquid in liquids}
+    found = {liquid.pair: stabilising(liquid, c[liquid.pair], margin) for liquid in liquids}
     unstable = {pair: np.r_[lift] for pair, lift in found.items() if lift}
     rows = np.reshape(list(unstable.values()), (len(unstable), c.shape[1] + 1))
     entries = np.arange(len(unstable)), np.array(list(unstable), dtype=np.intp)

@@ -27,7 +27,7 @@ from unifac.tables.molecules.errors import ErrorLaw
 from unifac.tables.molecules.layer import Layer, Records
 from unifac.tables.molecules.pairing import with_usual_groups
 
-UNCALIBRATED = ErrorLaw(4.0, 1.0, 1.0, 1.0, 0.03, 0.02, 0.015, 0.03)
+UNCALIBRATED = ErrorLaw(4.0, 1.0, 1.0, 1.0, 0.03, 0.02, 0.015, 0.03, 1.0)
 """Where a calibration starts."""
 
 _MOST_LIQUIDS = 3

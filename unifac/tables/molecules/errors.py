@@ -31,7 +31,7 @@ class ErrorLaw(NamedTuple):
     molecule's novelty is 1 / sqrt(1 + the number of measured pairs that it is in). Measured
     ln gamma scatter by `gamma_noise` and by `relative_noise` times their size. Measured ln p
     scatter by `pressure_noise`, and by `novel_noise` times the vapour's novelty, as its vapour
-    pressures are less well known.
+    pressures are less well known. In ln p, the spread is also multiplied by `pressure_scale`.
     """
 
     degrees: float
@@ -42,6 +42,7 @@ class ErrorLaw(NamedTuple):
     relative_noise: float
     pressure_noise: float
     novel_noise: float
+    pressure_scale: float
 
     def pair_scale(self, novelty: Floats, approximate: Floats) -> Floats:
         """The factor on the posterior spread of pairs."""
@@ -156,6 +157,9 @@ class CorrectedUncertainty:
 
         def variance(T: Floats, x: Floats, weights: Floats) -> Floats:
             posterior, faded = self.variances(T, x, weights)
-            return posterior @ self._scales**2 + faded
+            # A sum over absent components alone is one of values at infinite dilution.
+            boils = y is not None and (weights * x[:, None]).any(axis=-1)
+            factor = np.where(boils, self.law.pressure_scale**2, 1.0)
+            return factor * (posterior @ self._scales**2) + faded
 
         return of_weighted_sums(variance, T, x, y, x.shape[-1] * self.correction.coefficients.size)
