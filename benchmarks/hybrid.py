@@ -19,6 +19,7 @@ from mcm.evaluation.cross_validation import scored_folds
 from mcm.inference import held_out
 from mcm.inference.fitting import hybrid_points
 from mcm.inference.hybrid.recipe import HybridRecipe, fold_tables
+from mcm.measurements.collection import DERIVED_ORIGINS
 from mcm.scoring.intervals import LEVEL
 from mcm.scoring.miscibility import with_split_probes
 from mcm.scoring.residuals import point_errors
@@ -92,6 +93,7 @@ class HeldOut:
     def intervals(self):
         """Coverage of points, and the median half-width over systems."""
         own, groups = (self.run(row)[1] for row in ("hybrid", "refit"))
+        own, groups = (rows[~rows.origin.isin(DERIVED_ORIGINS)] for rows in (own, groups))
         sets = {
             "hybrid": own[own.subset != "approximate"],
             "hybrid, folds 3 and 4": own[(own.subset != "approximate") & (own.fold > 2)],
