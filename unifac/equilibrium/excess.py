@@ -9,7 +9,7 @@ from unifac.mixture import Mixture
 from unifac.models.vapor import GAS_CONSTANT as GAS_CONSTANT
 from unifac.support.arrays import Floats, as_level, as_positive, state_shape
 
-ENTHALPY_ERRORS = {"original": (0.77, 0.94), "dortmund": (0.17, 1.35), "hybrid": (0.04, 0.49)}
+ENTHALPY_ERRORS = {"original": (0.77, 0.94), "dortmund": (0.17, 1.35), "hybrid": (0.03, 0.69)}
 """By `enthalpy_family`, the sizes of `enthalpy_causes`, from `benchmarks/excess_enthalpy.py`."""
 
 ENTHALPY_DEGREES = 3
