@@ -33,7 +33,7 @@ _T_UNIT = 0.15
 _SATURATION = 2.0
 _FADING = 3.5
 _POLE = 4 / 3
-_BLOCK_SIZE = 4096
+_BLOCK_SIZE = 8192
 
 # Each shape in terms of 1, z, z^2, z^3, 1 / (pole + z) and 1 / (pole - z).
 _SHAPES = np.diag([0, 0, 0, 0, _POLE - 1, _POLE - 1])
