@@ -115,7 +115,9 @@ def test_leaving_a_unit_out_equals_predicting_it_from_the_others(summaries, star
     np.testing.assert_allclose(errors[out], y[out] - covariance[out][:, ~out] @ weights, atol=0.05)
 
 
-def test_the_iterative_solve_equals_a_dense_one(summaries, started, monkeypatch):
+@pytest.mark.parametrize("patience", [0, 1000])
+def test_the_iterative_solve_equals_a_dense_one(summaries, started, monkeypatch, patience):
+    monkeypatch.setattr(solving, "_PATIENCE", patience)
     monkeypatch.setattr(solving, "_BLOCK", 40)
     design, y = summaries.design, summaries.targets
     field, covariance = WholeField(started[0], design.pairs), started[0].covariance(design)

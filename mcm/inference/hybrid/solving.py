@@ -20,6 +20,9 @@ _MOST_VALUES = 500_000_000
 _STAGES = 4
 _TOLERANCE = 0.05
 """The root mean square of the equations' residuals, in units of their noise."""
+_PATIENCE = 150
+"""After so many iterations, the preconditioned residuals may meet the tolerance instead. They
+estimate the error in units of the equations' spread, and on very many data they fall far sooner."""
 _MOST_ITERATIONS = 1000
 
 
@@ -115,16 +118,30 @@ def solve(field: WholeField, design: Design, targets: Floats, start: Floats) -> 
     def times(alpha: Floats) -> Floats:
         return alpha + design.times(field.times(design.transposed_times(alpha)))
 
-    shape = (len(design), len(design))
-    alpha, failed = cg(
-        LinearOperator(shape, times, dtype=float),
-        targets,
-        start,
-        rtol=0.0,
-        atol=_TOLERANCE * np.sqrt(len(design)),
-        maxiter=_MOST_ITERATIONS,
-        M=LinearOperator(shape, Preconditioner.of(field, design), dtype=float),
-    )
+    def preconditioned(residuals: Floats) -> Floats:
+        result = preconditioner(residuals)
+        sizes.append(float(np.sqrt(abs(residuals @ result))))
+        return result
+
+    def stop_if_settled(alpha: Floats) -> None:
+        if len(sizes) > _PATIENCE and sizes[-1] < tolerance:
+            raise StopIteration(alpha)
+
+    shape, tolerance = (len(design), len(design)), _TOLERANCE * np.sqrt(len(design))
+    preconditioner, sizes = Preconditioner.of(field, design), list[float]()
+    try:
+        alpha, failed = cg(
+            LinearOperator(shape, times, dtype=float),
+            targets,
+            start,
+            rtol=0.0,
+            atol=tolerance,
+            maxiter=_MOST_ITERATIONS,
+            M=LinearOperator(shape, preconditioned, dtype=float),
+            callback=stop_if_settled,
+        )
+    except StopIteration as settled:
+        alpha, failed = settled.value, 0
     if failed or not np.isfinite(alpha).all():
         raise ConvergenceError(
             f"the layer of molecules did not converge in {_MOST_ITERATIONS} iterations"
