@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from mcm.inference.engines import Progress
-from mcm.inference.hybrid.learning import Learned, heavier
+from mcm.inference.hybrid.learning import Learned
 from mcm.inference.hybrid.phases import KnownPhases, lifts
 from mcm.inference.hybrid.refining import refine
 from mcm.inference.hybrid.solving import solve
-from mcm.inference.hybrid.summaries import Summaries
+from mcm.inference.hybrid.summaries import Summaries, heavier
 from unifac.support.arrays import Floats
 from unifac.tables.molecules.design import Design
 from unifac.tables.molecules.field import WholeField

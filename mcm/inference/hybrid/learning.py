@@ -17,7 +17,7 @@ from scipy import sparse, special
 from mcm.inference.engines import Progress
 from mcm.inference.hybrid.settings import LayerSettings
 from mcm.inference.hybrid.solving import noisy_inverse
-from mcm.inference.hybrid.summaries import SOURCES, TYPICAL, Summaries
+from mcm.inference.hybrid.summaries import DEGREES, SOURCES, TYPICAL, Summaries
 from unifac.errors import ConvergenceError
 from unifac.models.correction import COEFFICIENTS, SHAPE, T_POWER
 from unifac.support.arrays import Floats
@@ -27,8 +27,6 @@ from unifac.tables.molecules.prior import Prior, Views, among, distances
 
 Free: TypeAlias = dict[str, Floats]
 """The settings on scales without bounds."""
-
-DEGREES = 4.0
 
 _STEPS = {
     **{"lengths": 1.5, "mixing": 0.1, "shares": 1.5},
@@ -54,11 +52,6 @@ class Learned(NamedTuple):
     noise: Floats
     extra: Floats
     losses: Floats
-
-
-def heavier(squares: NDArray[np.number], count: NDArray[np.number] | float) -> Floats:
-    """The factor on a variance that Student's t gives `count` errors with this sum of squares."""
-    return np.asarray(np.maximum(1, (DEGREES + squares) / (DEGREES + count)))
 
 
 def start(pairs: Pairs, settings: LayerSettings, random: np.random.Generator) -> tuple[Prior, Free]:

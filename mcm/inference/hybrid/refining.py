@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcm.inference.hybrid.learning import DEGREES, heavier
 from mcm.inference.hybrid.phases import KnownPhases, stabilising
-from mcm.inference.hybrid.summaries import Summaries
+from mcm.inference.hybrid.summaries import DEGREES, Summaries, heavier
 from unifac.support.arrays import Floats
 
 _ODDNESS = np.r_[0, np.geomspace(0.3, 3000, 25)]

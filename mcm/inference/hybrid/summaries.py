@@ -31,10 +31,12 @@ SOURCES = (*KINDS, *DERIVED_ORIGINS, "KDB")
 TYPICAL = np.array([0.25, 0.25, 0.1, 0.06, 0.25, 0.25])[SHAPE] * np.array([1, 0.3, 0.1])[T_POWER]
 """The rough size of each coefficient. It decides which equations say enough to be kept."""
 
+DEGREES = 4.0
+"""Of Student's t, for stray points, data sets and systems alike."""
+
 _BROAD = np.array([3.0, 3.0, 0.7, 0.7, 0.7, 0.7])[SHAPE]
 """Of `TYPICAL`, for a system alone. With free bends, scattered data would make two gaps of one."""
 _LEAST_SIGNAL = 1.3
-_DEGREES = 4.0
 _SETTLED = 0.7
 
 Relinearised: TypeAlias = Callable[[Floats], Floats]
@@ -64,6 +66,11 @@ class Summaries:
     def scaled(self, factors: Floats) -> Summaries:
         """Each equation times its factor (N,), which divides its noise."""
         return replace(self, design=self.design.scaled(factors), targets=self.targets * factors)
+
+
+def heavier(squares: NDArray[np.number], count: NDArray[np.number] | float) -> Floats:
+    """The factor on a variance that Student's t gives `count` errors with this sum of squares."""
+    return np.asarray(np.maximum(1, (DEGREES + squares) / (DEGREES + count)))
 
 
 def _whitened(
@@ -113,9 +120,9 @@ def summarised(
         slopes, targets, sets = white[:, :-1], white[:, -1], dataset[linear.point]
         fitted = np.linalg.solve(slopes.T @ slopes + prior, targets @ slopes)
         pull = lapack.dtrtrs(root, targets - slopes @ fitted, lower=True, trans=1)[0]
-        own = np.maximum(1, (_DEGREES + (pull * linear.scatter * strays[0]) ** 2) / (_DEGREES + 1))
+        own = heavier((pull * linear.scatter * strays[0]) ** 2, 1)
         offsets = np.bincount(sets, pull * (common @ pull) * strays[1])[sets]
-        new = own, np.maximum(1, (_DEGREES + offsets) / (_DEGREES + 2))
+        new = own, heavier(offsets, 2)
         moved = np.abs(linear.slopes @ (fitted - c) / linear.scatter).max()
         if moved < _SETTLED and all(
             np.allclose(*two, 0.3) for two in zip(new, strays, strict=True)
